@@ -1,0 +1,1 @@
+"""What compiled code needs, whichever layer it is in."""

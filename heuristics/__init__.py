@@ -1,0 +1,1 @@
+"""Compiled searches: the papers' algorithms and our own."""

@@ -1,0 +1,1 @@
+"""The solve: its clock, warm starts, bounds and result."""

@@ -1,0 +1,1 @@
+"""What each problem is: data, plans, the checker, files and generators."""

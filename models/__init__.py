@@ -1,0 +1,1 @@
+"""Pyomo formulations, relaxations and the HiGHS adapter."""
