@@ -1,0 +1,173 @@
+"""What the instances, plans and checks of all problems have in common."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from functools import cache
+from math import fsum
+from typing import Any, ClassVar, Self, get_args, get_type_hints
+
+from .errors import InputError, choices, near_match, shown
+from .files import FilePath, write_json
+from .tables import Row, parse_settings, parse_table
+
+FORMAT = 1
+TOLERANCE = 1e-5  # to which every rule holds
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Tables:
+    """Named tables, validated on construction. Rows may be given as dicts."""
+
+    problem: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        faults: list[str] = []
+        for name, kind in _row_kinds(type(self)).items():
+            raw = getattr(self, name)
+            parsed = (
+                parse_settings(kind, raw, faults)
+                if name == "settings"
+                else parse_table(kind, name, raw, faults)
+            )
+            object.__setattr__(self, name, parsed)
+        faults += self._faults_between_rows(cells_valid=not faults)
+        if faults:
+            raise InputError(faults)
+
+    def __repr__(self) -> str:
+        tables = [name for name in _row_kinds(type(self)) if name != "settings"]
+        sizes = ", ".join(f"{name}: {len(getattr(self, name))} rows" for name in tables)
+        return f"<{self.problem} {type(self).__name__.lower()} with {sizes}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the file."""
+        raise NotImplementedError
+
+    def write(self, path: FilePath) -> None:
+        """Save as JSON."""
+        write_json(self.to_dict(), path)
+
+    def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
+        return ()
+
+    def _tables(self) -> dict[str, Any]:
+        tables: dict[str, Any] = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Row):
+                tables[field.name] = value.to_dict()
+            elif isinstance(value, tuple) and (value or field.default is MISSING):
+                tables[field.name] = [row.to_dict() for row in value]
+        return tables
+
+    @classmethod
+    def _from_tables(cls, tables: Mapping[str, Any], faults: list[str]) -> Self:
+        given: dict[str, Any] = {
+            field.name: tables.get(field.name)
+            for field in fields(cls)
+            if field.default is MISSING or tables.get(field.name) is not None
+        }
+        try:
+            built = cls(**given)
+        except InputError as error:
+            raise InputError(faults + error.faults) from None
+        if faults:
+            raise InputError(faults)
+        return built
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(Tables):
+    """The data of one problem."""
+
+    name: str = ""
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """Build from the content of a file. Raises InputError with every fault."""
+        require_header(document, [cls.problem])
+        known = ["format", "problem", *(field.name for field in fields(cls))]
+        faults = [
+            f"unknown table {shown(name)}; {choices(name, known)}"
+            for name, value in document.items()
+            # A line of text under another name is a remark, and cannot be lost data.
+            if name not in known and (not isinstance(value, str) or near_match(name, known, 0.75))
+        ]
+        if not isinstance(document.get("name") or "", str):
+            faults.append(f"name: got {shown(document['name'])}; allowed: text")
+        return cls._from_tables(document, faults)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._tables()}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(Tables):
+    """The decisions for one instance."""
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """Build from the content of a plan or result file. Only the decisions are read."""
+        require_header(document, [cls.problem])
+        tables = document.get("plan")
+        if not isinstance(tables, Mapping):
+            found = "holds no plan" if tables is None else f"plan: got {shown(tables)}"
+            raise InputError(f"{found}; allowed: plan with tables {', '.join(_row_kinds(cls))}")
+        return cls._from_tables(tables, [])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "problem": self.problem, "plan": self._tables()}
+
+
+@dataclass(frozen=True)
+class Check:
+    """A plan's cost by part, and every rule that it breaks in words."""
+
+    costs: dict[str, float]
+    violations: list[str]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        return fsum(self.costs.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("valid", "objective", "costs", "violations")}
+
+    def __str__(self) -> str:
+        verdict = "valid" if self.valid else "NOT VALID"
+        lines = [f"{'plan':<14}{verdict}", *cost_lines(self.costs)]
+        return "\n".join(lines + [f"broken: {violation}" for violation in self.violations])
+
+
+def cost_lines(costs: Mapping[str, float]) -> list[str]:
+    """The total cost and its parts, a line each."""
+    total = f"{fsum(costs.values()):,.2f}"
+    parts = [f"  {part:<12}{cost:>{len(total)},.2f}" for part, cost in costs.items()]
+    return [f"{'cost':<14}{total}", *parts]
+
+
+def require_header(document: Mapping[str, Any], problems: list[str]) -> None:
+    """Refuse a file of another format or problem, whose tables cannot be judged."""
+    faults = []
+    version, problem = document.get("format"), document.get("problem")
+    if isinstance(version, bool) or version != FORMAT:
+        found = "no value" if version is None else f"got {shown(version)}"
+        newer = isinstance(version, int) and version > FORMAT
+        advice = " (this file needs a newer planbound)" if newer else ""
+        faults.append(f"format: {found}; allowed: {FORMAT}{advice}")
+    if problem not in problems:
+        found = "no value" if problem is None else f"got {shown(problem)}"
+        faults.append(f"problem: {found}; {choices(problem, problems)}")
+    if faults:
+        raise InputError(faults)
+
+
+@cache
+def _row_kinds(tables: type[Tables]) -> dict[str, type[Row]]:
+    hints = get_type_hints(tables)
+    names = [field.name for field in fields(tables) if field.name != "name"]
+    return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}

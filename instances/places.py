@@ -1,0 +1,119 @@
+"""Places and the distances between them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from .columns import Amount, Id, Latitude, Longitude, Number
+from .errors import shown
+from .tables import Row, cell, repeated, unknown
+
+EARTH_RADIUS_KM = 6371.0
+MAX_PLACES = 3000
+MISSING_PAIRS_SHOWN = 10
+
+Rounding = Literal["none", "nearest"]
+
+
+class Place(Row):
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+
+
+class Distance(Row):
+    origin: Id = Field(alias="from")
+    to: Id
+    distance: Amount
+
+
+def distance_matrix(
+    places: Sequence[Place], given: Sequence[Distance], rounding: Rounding
+) -> NDArray[np.float64]:
+    """The distance from each place to each other; NaN where nothing gives one."""
+    x, y, lat, lon = np.array([(p.x, p.y, p.lat, p.lon) for p in places], float).reshape(-1, 4).T
+    matrix = np.hypot(x[:, None] - x, y[:, None] - y)
+    if not np.isnan(lat).all():
+        lat, lon = np.radians(lat), np.radians(lon)
+        haversine = np.sin((lat[:, None] - lat) / 2) ** 2
+        haversine += np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
+        great_circle = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        matrix = np.where(np.isnan(matrix), great_circle, matrix)
+    if rounding == "nearest":
+        matrix = np.floor(matrix + 0.5)
+    index = {place.id: number for number, place in enumerate(places)}
+    origins, ends = [index[row.origin] for row in given], [index[row.to] for row in given]
+    # The way back first, so that a row of its own overwrites it.
+    matrix[ends, origins] = matrix[origins, ends] = [row.distance for row in given]
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def place_faults(
+    tables: Mapping[str, Sequence[Place]], given: Sequence[Distance], cells_valid: bool
+) -> list[str]:
+    """Faults in the ids, coordinates and distances of all places of an instance."""
+    places = [place for rows in tables.values() for place in rows]
+    if len(places) > MAX_PLACES:
+        return [f"tables {', '.join(tables)}: {len(places)} places; allowed: up to {MAX_PLACES}"]
+    ids = [place.id for place in places]
+    faults = [
+        *_repeated_ids(tables),
+        *_coordinate_faults(tables, cells_valid),
+        *unknown("distances", given, "from", ids),
+        *unknown("distances", given, "to", ids),
+        *repeated("distances", given, "from", "to"),
+    ]
+    faults += [
+        f"{cell('distances', index, 'distance')}: got {shown(row.distance)} from a place to "
+        "itself; allowed: 0"
+        for index, row in enumerate(given)
+        if row.origin and row.origin == row.to and row.distance
+    ]
+    # Any other fault could make a distance look missing.
+    return faults if faults or not cells_valid else list(_missing_distances(places, given))
+
+
+def _repeated_ids(tables: Mapping[str, Sequence[Place]]) -> Iterator[str]:
+    first: dict[str, str] = {}
+    for table, rows in tables.items():
+        for index, place in enumerate(rows):
+            here = f"table {table}, row {index + 1}"
+            if place.id and first.setdefault(place.id, here) != here:
+                yield (
+                    f"{here}, column id: {shown(place.id)} is already used in {first[place.id]}; "
+                    "allowed: an id that no other place has"
+                )
+
+
+def _coordinate_faults(tables: Mapping[str, Sequence[Place]], cells_valid: bool) -> Iterator[str]:
+    for table, rows in tables.items():
+        for index, place in enumerate(rows):
+            filled = [name for name in ("x", "y", "lat", "lon") if getattr(place, name) is not None]
+            # A cell that was refused is empty here, and has been reported already.
+            judged = cells_valid or len(filled) > 2
+            if judged and filled not in ([], ["x", "y"], ["lat", "lon"]):
+                values = ", ".join(shown(getattr(place, name)) for name in filled)
+                yield (
+                    f"{cell(table, index, ', '.join(filled))}: got {values}; "
+                    "allowed: x with y, or lat with lon, or no coordinates"
+                )
+
+
+def _missing_distances(places: Sequence[Place], given: Sequence[Distance]) -> Iterator[str]:
+    if all(p.x is not None for p in places) or all(p.lat is not None for p in places):
+        return
+    pairs = np.argwhere(np.triu(np.isnan(distance_matrix(places, given, "none"))))
+    for origin, end in pairs[:MISSING_PAIRS_SHOWN]:
+        yield (
+            f"table distances: no distance between {shown(places[origin].id)} and "
+            f"{shown(places[end].id)}; allowed: a row for the pair, or the same kind of "
+            "coordinates on both places"
+        )
+    if len(pairs) > MISSING_PAIRS_SHOWN:
+        yield f"table distances: {len(pairs) - MISSING_PAIRS_SHOWN} more pairs have no distance"

@@ -1,0 +1,152 @@
+"""Rows and tables, validated so that every fault is found in one pass.
+
+A cell that fails validation is None in its row, so that the checks between rows can still run.
+Such rows never leave the constructor of an instance or a plan, which raises instead.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from .columns import Allowed
+from .errors import FAULTS_SHOWN, choices, near_match, shown
+
+
+class Row(BaseModel):
+    """One row of a table, or the settings."""
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, populate_by_name=True, defer_build=True
+    )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row as it is written to a file."""
+        cells = self.model_dump(by_alias=True, exclude_none=True)
+        return {
+            column: int(value) if isinstance(value, float) and value.is_integer() else value
+            for column, value in cells.items()
+        }
+
+
+R = TypeVar("R", bound=Row)
+
+
+def cell(table: str, index: int, column: str) -> str:
+    """Where a value stands. Rows count from 1."""
+    return f"table {table}, row {index + 1}, column {column}"
+
+
+def parse_settings(kind: type[R], raw: Any, faults: list[str]) -> R:
+    """Validate the settings. An unknown setting is a fault, since it may be a misspelt one."""
+    if isinstance(raw, Row):
+        raw = raw.to_dict()
+    columns = _columns(kind)
+    if not isinstance(raw, Mapping):
+        faults.append(f"settings: got {shown(raw)}; allowed: names with their values")
+        return _partial_row(kind, {}, set(columns))
+    faults += [
+        f"settings: unknown setting {shown(name)}; {choices(name, columns)}"
+        for name in raw
+        if name not in columns
+    ]
+    return _parse_row(kind, raw, "settings, ", faults)
+
+
+def parse_table(kind: type[R], table: str, raw: Any, faults: list[str]) -> tuple[R, ...]:
+    """Validate a table. Extra columns are ignored, unless they look like a misspelt one."""
+    columns = _columns(kind)
+    if isinstance(raw, str | bytes) or not isinstance(raw, Sequence):
+        found = "is missing" if raw is None else f"is {shown(raw)}"
+        faults.append(f"table {table} {found}; allowed: a list of rows with {', '.join(columns)}")
+        return ()
+    rows = []
+    for index, row in enumerate(raw):
+        if isinstance(row, kind):
+            rows.append(row)
+        elif isinstance(row, Mapping):
+            for name in row.keys() - columns.keys():
+                meant = _misspelling_of(kind, name)
+                if meant and meant not in row:
+                    faults.append(
+                        f"{cell(table, index, shown(name))}: unknown column; did you mean {meant}?"
+                    )
+            rows.append(_parse_row(kind, row, cell(table, index, ""), faults))
+        else:
+            faults.append(
+                f"table {table}, row {index + 1}: got {shown(row)}; "
+                f"allowed: a row with {', '.join(columns)}"
+            )
+            rows.append(_partial_row(kind, {}, set(columns)))
+    return tuple(rows)
+
+
+def repeated(table: str, rows: Sequence[Row], *key: str) -> Iterator[str]:
+    """Faults for rows that repeat the key of an earlier row."""
+    first_row: dict[tuple[Any, ...], int] = {}
+    for index, row in enumerate(rows):
+        values = tuple(_value(row, column) for column in key)
+        if None not in values and first_row.setdefault(values, index) != index:
+            yield (
+                f"{cell(table, index, ' and '.join(key))}: {', '.join(map(shown, values))} "
+                f"repeats row {first_row[values] + 1}; allowed: one row for each"
+            )
+
+
+def unknown(table: str, rows: Sequence[Row], column: str, known: Collection[str]) -> Iterator[str]:
+    """Faults for references to ids that do not exist."""
+    ids = dict.fromkeys(name for name in known if name is not None)
+    values = ((index, _value(row, column)) for index, row in enumerate(rows))
+    strangers = ((index, value) for index, value in values if value and value not in ids)
+    for count, (index, value) in enumerate(strangers):
+        # Looking for near matches is slow, and only the first faults are printed.
+        hint = f"; {choices(value, ids)}" if count < FAULTS_SHOWN else ""
+        yield f"{cell(table, index, column)}: unknown id {shown(value)}{hint}"
+
+
+def _parse_row(kind: type[R], raw: Mapping[Any, Any], place: str, faults: list[str]) -> R:
+    given = {name: raw[name] for name in _columns(kind) if raw.get(name) is not None}
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        bad = dict.fromkeys(str(detail["loc"][0]) for detail in error.errors())
+    for column in bad:
+        found = f"got {shown(given[column])}" if column in given else "no value"
+        faults.append(f"{place}{column}: {found}; allowed: {_allowed(kind, column)}")
+    return _partial_row(kind, given, set(bad))
+
+
+def _partial_row(kind: type[R], given: Mapping[str, Any], bad: set[str]) -> R:
+    columns = _columns(kind)
+    row = kind.model_construct(None, **dict.fromkeys(columns.values()))
+    for column in given.keys() - bad:
+        kind.__pydantic_validator__.validate_assignment(row, columns[column], given[column])
+    return row
+
+
+def _value(row: Row, column: str) -> Any:
+    return getattr(row, _columns(type(row))[column])
+
+
+@cache
+def _columns(kind: type[Row]) -> dict[str, str]:
+    """The attribute behind each column. They differ where a column is a Python keyword."""
+    return {field.alias or name: name for name, field in kind.model_fields.items()}
+
+
+@cache
+def _misspelling_of(kind: type[Row], name: Any) -> str | None:
+    return near_match(name, _columns(kind), cutoff=0.75)
+
+
+def _allowed(kind: type[Row], column: str) -> str:
+    field = kind.model_fields[_columns(kind)[column]]
+    hints = [*field.metadata, field.annotation]
+    for hint in hints:
+        if isinstance(hint, Allowed):
+            return hint.words
+        if get_origin(hint) is Literal:
+            return " or ".join(map(repr, get_args(hint)))
+        hints += get_args(hint)
+    raise TypeError(f"{kind.__name__}.{column} does not say what it allows")
