@@ -1,0 +1,56 @@
+"""The judge of inventory routing plans. Models and heuristics share no code with it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import fsum
+
+from ..base import TOLERANCE, Check
+from ..errors import shown
+from .data import Instance
+from .plan import Plan, stock_levels, trip_lengths
+
+
+def check(instance: Instance, plan: Plan) -> Check:
+    """Price a plan and list every rule that it breaks."""
+    settings, lengths = instance.settings, trip_lengths(instance, plan)
+    violations = [*_stop_violations(instance, plan), *_trip_violations(instance, plan)]
+    holding = []
+    for supplier, period, stock in stock_levels(instance, plan):
+        holding.append(supplier.holding_cost * max(stock, 0.0))
+        if stock < -TOLERANCE:
+            violations.append(
+                f"period {period}: shortage of {-stock:.10g} of the part from {shown(supplier.id)}"
+            )
+    costs = {
+        "holding": fsum(holding),
+        "trips": settings.trip_cost * len(lengths),
+        "distance": settings.distance_cost * fsum(lengths.values()),
+    }
+    return Check(costs, violations)
+
+
+def _stop_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    suppliers, periods = {supplier.id for supplier in instance.suppliers}, instance.settings.periods
+    for row, stop in enumerate(plan.stops, 1):
+        if stop.supplier not in suppliers:
+            yield f"stops, row {row}: {shown(stop.supplier)} is not a supplier of this instance"
+        if not 1 <= stop.period <= periods:
+            yield f"stops, row {row}: period {stop.period} is outside 1 to {periods}"
+        if stop.quantity < -TOLERANCE:
+            yield f"stops, row {row}: quantity {stop.quantity:.10g} is negative"
+
+
+def _trip_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    capacity, max_trips = instance.settings.vehicle_capacity, instance.settings.max_trips
+    trips = plan.trips()
+    for (period, _), stops in trips.items():
+        trip = f"period {period}, trip {shown(stops[0].trip)}"
+        load = fsum(stop.quantity for stop in stops)
+        if load > capacity + TOLERANCE:
+            yield f"{trip}: load {load:.10g} is above the vehicle capacity of {capacity:.10g}"
+        for supplier, calls in Counter(stop.supplier for stop in stops).items():
+            if calls > 1:
+                yield f"{trip}: calls at {shown(supplier)} {calls} times, but may call only once"
+    for period, count in Counter(period for period, _ in trips).items():
+        if max_trips is not None and count > max_trips:
+            yield f"period {period}: {count} trips, but max_trips is {max_trips}"

@@ -1,0 +1,105 @@
+"""The tables of an inventory routing instance, and the rules between their rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from .. import base
+from ..columns import NUMERIC, Allowed, Amount, Capacity, Count, Id, Ordinal
+from ..places import Distance, Place, Rounding, distance_matrix, place_faults
+from ..tables import Row, cell, repeated, unknown
+
+MAX_PERIODS = 1000
+MAX_SUPPLIER_PERIODS = 200_000
+MAX_TRUCKLOADS = 100_000
+MAX_TOTAL_DEMAND = 1e10
+
+Horizon = Annotated[
+    int, Field(ge=1, le=MAX_PERIODS), NUMERIC, Allowed(f"a whole number from 1 to {MAX_PERIODS}")
+]
+
+
+class Settings(Row):
+    periods: Horizon
+    vehicle_capacity: Capacity
+    trip_cost: Amount
+    distance_cost: Amount
+    max_trips: Count | None = None
+    distance_rounding: Rounding = "none"
+
+
+class Site(Place):
+    role: Literal["depot", "plant"]
+
+
+class Supplier(Place):
+    holding_cost: Amount
+    initial_inventory: Amount = 0.0
+
+
+class Demand(Row):
+    supplier: Id
+    period: Ordinal
+    quantity: Amount
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(base.Instance):
+    """Suppliers, the plant's demand for their parts in each period, and the trucks."""
+
+    problem: ClassVar[str] = "irp"
+
+    settings: Settings
+    sites: Sequence[Site]
+    suppliers: Sequence[Supplier]
+    demand: Sequence[Demand]
+    distances: Sequence[Distance] = ()
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        """The suppliers in their order, then the depot, then the plant."""
+        return (*self.suppliers, *sorted(self.sites, key=lambda site: site.role))
+
+    @cached_property
+    def distance(self) -> NDArray[np.float64]:
+        """Distances between `places`, by their positions."""
+        matrix = distance_matrix(self.places, self.distances, self.settings.distance_rounding)
+        matrix.flags.writeable = False
+        return matrix
+
+    def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
+        places: dict[str, Sequence[Place]] = {"sites": self.sites, "suppliers": self.suppliers}
+        yield from place_faults(places, self.distances, cells_valid)
+        roles = [site.role for site in self.sites]
+        yield from repeated("sites", self.sites, "role")
+        for role in ("depot", "plant"):
+            if role not in roles and all(roles):
+                yield f"table sites, column role: no {role}; allowed: one depot and one plant"
+        yield from unknown("demand", self.demand, "supplier", [s.id for s in self.suppliers])
+        yield from repeated("demand", self.demand, "supplier", "period")
+        periods = self.settings.periods
+        for index, row in enumerate(self.demand):
+            if periods and row.period and row.period > periods:
+                place = cell("demand", index, "period")
+                yield f"{place}: got {row.period}; allowed: 1 to {periods} (the setting periods)"
+        yield from self._size_faults()
+
+    def _size_faults(self) -> Iterator[str]:
+        periods, capacity = self.settings.periods, self.settings.vehicle_capacity
+        if periods and periods * len(self.suppliers) > MAX_SUPPLIER_PERIODS:
+            yield (
+                f"settings, periods: got {periods} for {len(self.suppliers)} suppliers; "
+                f"allowed: up to {MAX_SUPPLIER_PERIODS:,} for periods times suppliers"
+            )
+        total = sum(row.quantity or 0 for row in self.demand)
+        if capacity and total > min(MAX_TRUCKLOADS * capacity, MAX_TOTAL_DEMAND):
+            yield (
+                f"table demand, column quantity: got {total:g} in all, which is "
+                f"{total / capacity:,.0f} truckloads; allowed: up to {MAX_TOTAL_DEMAND:g} and "
+                f"{MAX_TRUCKLOADS:,} truckloads (is vehicle_capacity in the same unit?)"
+            )

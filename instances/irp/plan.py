@@ -1,0 +1,89 @@
+"""An inventory routing plan, and the tables that show it to a planner."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, ClassVar
+
+from .. import base
+from ..columns import Id, Label, Number, Whole
+from ..tables import Row
+from .data import Instance, Supplier
+
+
+class Stop(Row):
+    # Wide types: a wrong period or quantity is a broken rule, which the checker reports.
+    period: Whole
+    trip: Label
+    supplier: Id
+    quantity: Number
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(base.Plan):
+    """The stops of every trip, in the order in which they are driven."""
+
+    problem: ClassVar[str] = "irp"
+
+    stops: Sequence[Stop]
+
+    def trips(self) -> dict[tuple[int, str], list[Stop]]:
+        """The stops by period and trip label."""
+        trips = defaultdict(list)
+        for stop in self.stops:
+            trips[stop.period, str(stop.trip)].append(stop)
+        return dict(trips)
+
+
+def trip_lengths(instance: Instance, plan: Plan) -> dict[tuple[int, str], float]:
+    """Each trip's distance from the depot, by its suppliers and the plant, back to the depot."""
+    position = {supplier.id: number for number, supplier in enumerate(instance.suppliers)}
+    depot, plant = len(position), len(position) + 1
+    lengths = {}
+    for trip, stops in plan.trips().items():
+        calls = [position[stop.supplier] for stop in stops if stop.supplier in position]
+        legs = pairwise([depot, *calls, plant, depot])
+        lengths[trip] = float(sum(instance.distance[leg] for leg in legs))
+    return lengths
+
+
+def stock_levels(instance: Instance, plan: Plan) -> Iterator[tuple[Supplier, int, float]]:
+    """Each part's stock at the end of each period. A shortage is negative."""
+    change: dict[tuple[str, int], float] = defaultdict(float)
+    for stop in plan.stops:
+        change[stop.supplier, stop.period] += stop.quantity
+    for row in instance.demand:
+        change[row.supplier, row.period] -= row.quantity
+    for supplier in instance.suppliers:
+        stock = supplier.initial_inventory
+        for period in range(1, instance.settings.periods + 1):
+            stock += change.get((supplier.id, period), 0.0)
+            yield supplier, period, stock
+
+
+def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
+    """The decisions with what follows from them: loads, distances, costs and stock."""
+    settings, lengths = instance.settings, trip_lengths(instance, plan)
+    stops, trips = [], []
+    for trip, calls in plan.trips().items():
+        load = 0.0
+        for stop in calls:
+            load += stop.quantity
+            stops.append({**stop.to_dict(), "load": round(load, 6)})
+        trips.append(
+            {
+                "period": calls[0].period,
+                "trip": calls[0].trip,
+                "stops": len(calls),
+                "load": round(load, 6),
+                "distance": round(lengths[trip], 6),
+                "cost": round(settings.trip_cost + settings.distance_cost * lengths[trip], 6),
+            }
+        )
+    stock = [
+        {"supplier": supplier.id, "period": period, "stock": round(level, 6)}
+        for supplier, period, level in stock_levels(instance, plan)
+        if level > base.TOLERANCE
+    ]
+    return {"stops": stops, "trips": trips, "stock": stock}
