@@ -1,10 +1,9 @@
 """What the instances, plans and checks of all problems have in common."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
-from functools import cache
 from math import fsum
-from typing import Any, ClassVar, Self, get_args, get_type_hints
+from typing import Any, ClassVar, Self, TypeVar, get_args, get_type_hints
 
 from .errors import InputError, choices, near_match, shown
 from .files import FilePath, write_json
@@ -12,6 +11,8 @@ from .tables import Row, parse_settings, parse_table
 
 FORMAT = 1
 TOLERANCE = 1e-5  # to which every rule holds
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -22,7 +23,7 @@ class Tables:
 
     def __post_init__(self) -> None:
         faults: list[str] = []
-        for name, kind in _row_kinds(type(self)).items():
+        for name, kind in self._row_kinds().items():
             raw = getattr(self, name)
             parsed = (
                 parse_settings(kind, raw, faults)
@@ -34,8 +35,11 @@ class Tables:
         if faults:
             raise InputError(faults)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def __repr__(self) -> str:
-        tables = [name for name in _row_kinds(type(self)) if name != "settings"]
+        tables = [name for name in self._row_kinds() if name != "settings"]
         sizes = ", ".join(f"{name}: {len(getattr(self, name))} rows" for name in tables)
         return f"<{self.problem} {type(self).__name__.lower()} with {sizes}>"
 
@@ -59,6 +63,12 @@ class Tables:
             elif isinstance(value, tuple) and (value or field.default is MISSING):
                 tables[field.name] = [row.to_dict() for row in value]
         return tables
+
+    @classmethod
+    def _row_kinds(cls) -> dict[str, type[Row]]:
+        hints = get_type_hints(cls)
+        names = [field.name for field in fields(cls) if field.name != "name"]
+        return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}
 
     @classmethod
     def _from_tables(cls, tables: Mapping[str, Any], faults: list[str]) -> Self:
@@ -97,6 +107,13 @@ class Instance(Tables):
             faults.append(f"name: got {shown(document['name'])}; allowed: text")
         return cls._from_tables(document, faults)
 
+    def derived(self, make: Callable[[Self], T]) -> T:
+        """`make(self)`, computed once. An instance never changes, so it cannot go stale."""
+        made = self.__dict__.setdefault("_derived", {})
+        if make not in made:
+            made[make] = make(self)
+        return made[make]
+
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._tables()}
 
@@ -112,7 +129,7 @@ class Plan(Tables):
         tables = document.get("plan")
         if not isinstance(tables, Mapping):
             found = "holds no plan" if tables is None else f"plan: got {shown(tables)}"
-            raise InputError(f"{found}; allowed: plan with tables {', '.join(_row_kinds(cls))}")
+            raise InputError(f"{found}; allowed: plan with tables {', '.join(cls._row_kinds())}")
         return cls._from_tables(tables, [])
 
     def to_dict(self) -> dict[str, Any]:
@@ -164,10 +181,3 @@ def require_header(document: Mapping[str, Any], problems: list[str]) -> None:
         faults.append(f"problem: {found}; {choices(problem, problems)}")
     if faults:
         raise InputError(faults)
-
-
-@cache
-def _row_kinds(tables: type[Tables]) -> dict[str, type[Row]]:
-    hints = get_type_hints(tables)
-    names = [field.name for field in fields(tables) if field.name != "name"]
-    return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}

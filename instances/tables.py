@@ -68,7 +68,7 @@ def parse_table(kind: type[R], table: str, raw: Any, faults: list[str]) -> tuple
         elif isinstance(row, Mapping):
             for name in row.keys() - columns.keys():
                 meant = _misspelling_of(kind, name)
-                if meant and meant not in row:
+                if meant and row.get(meant) is None:
                     faults.append(
                         f"{cell(table, index, shown(name))}: unknown column; did you mean {meant}?"
                     )

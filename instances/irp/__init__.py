@@ -4,7 +4,7 @@ from .checker import check
 from .data import Demand, Instance, Settings, Site, Supplier
 from .generator import PRESETS, generate
 from .infeasibility import why_infeasible
-from .plan import Plan, Stop, plan_tables
+from .plan import Plan, Stop, overview, plan_tables
 
 __all__ = [
     "PRESETS",
@@ -17,6 +17,7 @@ __all__ = [
     "Supplier",
     "check",
     "generate",
+    "overview",
     "plan_tables",
     "why_infeasible",
 ]

@@ -29,6 +29,11 @@ class Network:
     that inventory is the constant `initial_holding`.
     """
 
+    @staticmethod
+    def of(instance: Instance) -> "Network":
+        """The one network of an instance, made when it is first needed."""
+        return instance.derived(Network)
+
     def __init__(self, instance: Instance) -> None:
         settings, suppliers = instance.settings, instance.suppliers
         self.instance = instance
@@ -36,7 +41,9 @@ class Network:
         self.depot, self.plant = self.size, self.size + 1
         self.capacity, self.max_trips = settings.vehicle_capacity, settings.max_trips
         self.position = {supplier.id: number for number, supplier in enumerate(suppliers)}
+        self.ids = [place.id for place in instance.places]
         self.leg_cost = settings.distance_cost * instance.distance
+        self.geometric = not instance.distances and settings.distance_rounding == "none"
         self.trip_cost = settings.trip_cost + float(self.leg_cost[self.plant, self.depot])
         self.holding = np.array([supplier.holding_cost for supplier in suppliers], float)
         self.initial_stock = np.array([supplier.initial_inventory for supplier in suppliers], float)
@@ -44,22 +51,23 @@ class Network:
         for row in instance.demand:
             self.gross_demand[self.position[row.supplier], row.period - 1] = row.quantity
         balance = self.gross_demand.cumsum(axis=1) - self.initial_stock[:, None]
-        self.initial_holding = float(self.holding @ np.maximum(-balance, 0).sum(axis=1))
         # Whole units make sums and comparisons exact. `due` is cumulative over the periods.
         self.unit, self.due, self.truckload = _in_whole_units(np.maximum(balance, 0), self.capacity)
         self.demand = np.diff(self.due, prepend=0) * self.unit
+        # The stock, had exactly `due` been collected: what is left over, less any rounding.
+        self.initial_holding = float(self.holding @ (self.due * self.unit - balance).sum(axis=1))
 
     @cached_property
     def metric(self) -> bool:
         """Whether a call at a further supplier never makes a leg cheaper."""
-        return self._is_geometric() or bool((self.shortest[0] >= self.leg_cost - 1e-11).all())
+        return self.geometric or bool((self.shortest[0] >= self.leg_cost - 1e-11).all())
 
     @cached_property
     def shortest(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
         """The cheapest way between two nodes through suppliers, and the first node on it."""
         cost = self.leg_cost.copy()
         first = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))
-        if not self._is_geometric():
+        if not self.geometric:
             for via in range(self.size):
                 through = cost[:, via, None] + cost[via]
                 origins, ends = np.nonzero(through < cost)
@@ -97,9 +105,6 @@ class Network:
             )
             for (period, _), stops in plan.trips().items()
         ]
-
-    def _is_geometric(self) -> bool:
-        return not self.instance.distances and self.instance.settings.distance_rounding == "none"
 
 
 def _in_whole_units(

@@ -87,3 +87,18 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
         if level > base.TOLERANCE
     ]
     return {"stops": stops, "trips": trips, "stock": stock}
+
+
+def overview(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
+    """A line for each trip."""
+    lengths = trip_lengths(instance, plan)
+    return [
+        {
+            "period": stops[0].period,
+            "trip": stops[0].trip,
+            "load": sum(stop.quantity for stop in stops),
+            "distance": lengths[trip],
+            "collects": ", ".join(f"{stop.quantity:g} at {stop.supplier}" for stop in stops),
+        }
+        for trip, stops in plan.trips().items()
+    ]

@@ -1,0 +1,27 @@
+"""How searches and models take part in a solve. They meet only through plans."""
+
+from typing import Any, NamedTuple, Protocol
+
+
+class Priced(NamedTuple):
+    """A plan that the checker has accepted, with the checker's cost."""
+
+    plan: Any
+    cost: float
+
+
+class Exchange(Protocol):
+    def best(self) -> Priced | None:
+        """The best plan so far, from anyone."""
+
+    def offer_plan(self, plan: Any, source: str) -> None:
+        """Hand in a plan. It counts only if the checker accepts it."""
+
+    def offer_bound(self, bound: float, source: str) -> None:
+        """Hand in a proven lower bound."""
+
+    def note(self, text: str) -> None:
+        """Tell the user why something was not done."""
+
+    def seconds_left(self) -> float:
+        """Zero once the solve has been stopped, for whatever reason."""
