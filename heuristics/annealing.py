@@ -1,0 +1,98 @@
+"""The outer loop of our searches: simulated annealing, first on the whole plan, then on parts."""
+
+import time
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..instances.exchange import Exchange
+from .budget import Budget
+from .offering import Offering
+
+SLICE_SECONDS = 0.02
+FIXED_SLICE = 100  # rounds, where runs must repeat
+HOT, WARM, COLD = 0.8, 0.2, 0.03  # temperatures, in the annealer's scale
+
+
+class Phase(NamedTuple):
+    share: float  # of the budget
+    most_rounds: int  # for each decision, so that a small plan gets many coolings
+    focused: bool
+
+
+FIRST, WHOLE, PART = Phase(0.05, 200, False), Phase(0.65, 40_000, False), Phase(0.02, 4000, True)
+
+
+class Annealer(Protocol):
+    """A current plan, the best one that it has led to, and rounds that change it."""
+
+    size: int  # roughly the number of decisions
+    scale: float  # the cost of a typical small change
+
+    def best_cost(self) -> float: ...
+
+    def best_plan(self) -> Any: ...
+
+    def adopt(self, plan: Any | None) -> None:
+        """Go on from this plan, or from a new one."""
+
+    def restart(self, focused: bool) -> None:
+        """Go back to the best plan, to work on all of it or on a random part."""
+
+    def run(self, rounds: int, temperature: float) -> None: ...
+
+
+def anneal(annealer: Annealer, exchange: Exchange, budget: Budget, seed: int) -> None:
+    """A short cooling gives a good plan early, and a long one gives its shape.
+
+    One cooling leaves mistakes in unrelated parts of a plan, and a second would make new ones.
+    So the rest of the time goes to reheating one part at a time, and keeping only gains.
+    """
+    cooler, rng = Cooler(annealer, exchange, budget), np.random.default_rng(seed)
+    annealer.adopt(None)
+    cooler.catch_up()
+    cooler.cool(FIRST, HOT)
+    cooler.cool(WHOLE, HOT)
+    while not budget.spent:
+        cooler.catch_up()
+        cooler.cool(PART, HOT * (WARM / HOT) ** rng.random())
+
+
+class Cooler:
+    """Runs an annealer in short slices, and hands in its plans."""
+
+    def __init__(self, annealer: Annealer, exchange: Exchange, budget: Budget) -> None:
+        self._annealer, self._exchange, self._budget = annealer, exchange, budget
+        self._offering = Offering(exchange, budget, "search", annealer.best_plan)
+        self._slice = FIXED_SLICE if budget.iterations is not None else 1
+
+    def catch_up(self) -> None:
+        """Go on from the best plan of the whole solve, if that is another."""
+        known = self._exchange.best()
+        if known and known.cost < self._annealer.best_cost() * (1 - 1e-7):
+            self._annealer.adopt(known.plan)
+
+    def cool(self, phase: Phase, heat: float) -> None:
+        annealer, budget = self._annealer, self._budget
+        annealer.restart(phase.focused)
+        began, done = budget.progress, budget.done
+        share, most_rounds = min(phase.share, 1 - began), phase.most_rounds * annealer.size
+        while not budget.spent:
+            self._offering.when_due(annealer.best_cost())
+            cooled = max((budget.progress - began) / share, (budget.done - done) / most_rounds)
+            if cooled >= 1:
+                break
+            self._run_slice(annealer.scale * heat * (COLD / heat) ** cooled, most_rounds)
+        self._offering.now(annealer.best_cost())
+
+    def _run_slice(self, temperature: float, most_rounds: int) -> None:
+        budget, started, before = self._budget, time.monotonic(), self._budget.progress
+        rounds = min(self._slice, most_rounds // 20 + 1)
+        if budget.iterations is not None:
+            rounds = min(rounds, budget.iterations - budget.done)
+        self._annealer.run(rounds, temperature)
+        budget.done += rounds
+        if budget.iterations is None:
+            # Short enough to stop promptly, and to take many steps of cooling in a short run.
+            by_clock = (time.monotonic() - started) / SLICE_SECONDS
+            self._slice = int(rounds / max(by_clock, (budget.progress - before) * 1000, 0.5)) + 1
