@@ -1,0 +1,69 @@
+"""Which model bounds an instance, and in what order."""
+
+from math import inf
+
+import numpy as np
+
+from ...instances.exchange import Exchange
+from ...instances.irp import Instance, Plan, generate
+from ...instances.irp.network import Network
+from ..task import Task
+from .relaxation.bounding import Relaxation
+from .relaxation.branching import Tree
+
+SMALL = 8  # suppliers, up to which HiGHS takes over if our branching has not soon closed the gap
+SMALL_NODES = 200
+SHORT_TRIP = 6.5  # demands on a truck, up to which whole trips make the better columns
+FINEST_GRID = 200
+MOST_CELLS = 1_000_000
+
+
+def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+    """Raise the bound until it meets the best plan, or nothing more can be done in time."""
+    network = Network.of(instance)
+    if not network.demand.any():
+        exchange.offer_plan(Plan(stops=()), "no demand")
+        return
+    relaxed = task.formulation == "strong" and not task.cold
+    hit_limit = relaxed and _relax(network, exchange, task) and network.size > SMALL
+    if exchange.seconds_left() and not hit_limit:
+        from . import formulations  # Pyomo takes longer to load than most small proofs take
+
+        formulations.solve(instance, exchange, task)
+
+
+def warm_up(exchange: Exchange) -> None:
+    """Run every kernel once."""
+    Relaxation(Network(generate("S12T5", 0)), exchange, 10).tighten(rounds=1)
+
+
+def _relax(network: Network, exchange: Exchange, task: Task) -> bool:
+    """Solve the likelier relaxation, then the other if that was quick, and branch on the better.
+
+    Returns whether a limit ended the branching.
+    """
+    roots: list[tuple[float, Relaxation]] = []
+    seconds = exchange.seconds_left()
+    for grid in _grids(network):
+        relaxation = Relaxation(network, exchange, grid)
+        limit = 0.2 * seconds if roots else inf
+        bound = relaxation.solve_root(limit)
+        roots.append((bound, relaxation))
+        best = exchange.best()
+        if exchange.seconds_left() < 0.7 * seconds or (best and best.cost < 1.04 * bound):
+            break
+    bound, relaxation = max(roots, key=lambda root: root[0])
+    nodes = SMALL_NODES if network.size <= SMALL else inf
+    return Tree(relaxation, exchange, bound).explore(min(nodes, task.nodes or inf))
+
+
+def _grids(network: Network) -> list[int | None]:
+    """The cells per truck of each relaxation to try; None stands for the one over legs."""
+    demands = np.diff(network.due, prepend=0)
+    per_truck = network.truckload / demands[demands > 0].clip(max=network.truckload).mean()
+    grid = network.truckload if network.truckload <= FINEST_GRID else 120
+    truckloads = demands.sum() / network.truckload
+    grid = min(grid, int(MOST_CELLS / truckloads))
+    if network.due[:, -1].max() * float(grid) < network.truckload or per_truck > 3 * SHORT_TRIP:
+        return [None]
+    return [grid, None] if per_truck <= SHORT_TRIP else [None, grid]

@@ -1,0 +1,58 @@
+"""Each supplier's demand as a row of cells in order of use, so that a pickup is a run of cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....compiled.arrays import Floats, Ints
+from ....instances.irp.network import Network
+
+
+class Cells(NamedTuple):
+    """Cells are numbered supplier after supplier."""
+
+    first: Ints  # [supplier, period]: the first cell that is due then or later; one past the last
+    extent: Floats  # the total size of all cells before this one
+    holding: Floats  # the cost of holding this cell for one period
+    held_until: Ints
+    capacity: float
+
+
+def demand_cells(network: Network) -> Cells:
+    """A cell for each demand, with its true size."""
+    amounts = np.diff(network.due, prepend=0)
+    supplier, period = np.nonzero(amounts)
+    sizes = amounts[supplier, period].astype(float)
+    return Cells(
+        first=_first_cells((amounts > 0).cumsum(axis=1)),
+        extent=np.append(0.0, sizes.cumsum()),
+        holding=network.holding[supplier] * network.unit * sizes,
+        held_until=np.ascontiguousarray(period),
+        capacity=float(network.truckload),
+    )
+
+
+def grid_cells(network: Network, per_truck: int) -> Cells:
+    """Cells of equal size, `per_truck` of which fill a truck.
+
+    Where demand is not a whole number of cells, what is due by each period is rounded down, and
+    holding is charged only on stock above its rounding up. Every plan stays feasible and costs no
+    more, and the data are whole numbers, so the bound stays valid.
+    """
+    scaled = network.due.astype(object) * per_truck
+    due = (scaled // network.truckload).astype(np.int64)
+    free = (-(-scaled // network.truckload)).astype(np.int64)
+    counts = due[:, -1]
+    held_until = [np.searchsorted(free[i], np.arange(count) + 1) for i, count in enumerate(counts)]
+    return Cells(
+        first=_first_cells(due),
+        extent=np.arange(counts.sum() + 1.0),
+        holding=np.repeat(network.holding, counts) * network.unit * network.truckload / per_truck,
+        held_until=np.concatenate(held_until),
+        capacity=float(per_truck),
+    )
+
+
+def _first_cells(cells_due: Ints) -> Ints:
+    totals = cells_due[:, -1]
+    return np.pad(cells_due, ((0, 0), (1, 0))) + (totals.cumsum() - totals)[:, None]
