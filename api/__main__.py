@@ -1,0 +1,3 @@
+from planbound.cli.main import main
+
+main()

@@ -1,0 +1,108 @@
+"""Where all parts of a solve post plans and bounds, and read the clock."""
+
+import threading
+import time
+from contextlib import AbstractContextManager
+from math import inf, isfinite
+from typing import Any
+
+from ..instances.base import Instance
+from ..instances.exchange import Priced
+from .problems import problem_of
+from .result import OPTIMAL_GAP, Progress, relative_gap
+
+ROUNDING = 1e-10  # taken off every bound, for the floating-point sums behind it
+
+
+class Board:
+    """The exchange of one solve. It is safe to use from several threads."""
+
+    def __init__(self, instance: Instance, seconds: float, gap: float = 0.0) -> None:
+        self._instance, self._check = instance, problem_of(instance).module("instances").check
+        self._gap = gap
+        self._lock = threading.RLock()
+        self._best: Priced | None = None
+        self._bounds: dict[str, float] = {}
+        self._distrusted: set[str] = set()
+        self.seconds = seconds
+        self.started = time.monotonic()
+        self.changed = threading.Event()
+        self.stop_reason: str | None = None
+        self.costs: dict[str, float] = {}
+        self.plan_source: str | None = None
+        self.notes: list[str] = []
+        self.history: list[Progress] = []
+
+    def best(self) -> Priced | None:
+        return self._best
+
+    def bound(self) -> tuple[float, str] | tuple[None, None]:
+        """The highest bound, and where it came from."""
+        with self._lock:
+            if not self._bounds:
+                return None, None
+            source = max(self._bounds, key=self._bounds.__getitem__)
+            return self._bounds[source], source
+
+    def offer_plan(self, plan: Any, source: str) -> None:
+        check = self._check(self._instance, plan)
+        with self._lock:
+            if check.valid and (not self._best or check.objective < self._best.cost * (1 - 1e-12)):
+                self._best = Priced(plan, check.objective)
+                self.costs, self.plan_source = check.costs, source
+                self._update()
+
+    def offer_bound(self, bound: float, source: str) -> None:
+        bound = float(bound) - ROUNDING * abs(float(bound))
+        with self._lock:
+            higher = isfinite(bound) and bound > self._bounds.get(source, -inf)
+            if higher and source not in self._distrusted:
+                self._bounds[source] = bound
+                self._update()
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def seconds_left(self) -> float:
+        return 0.0 if self.stop_reason else max(self.seconds - self.elapsed(), 0.0)
+
+    def stop(self, reason: str) -> None:
+        """The first reason stands. No lock is taken, so a signal handler may call this."""
+        self.stop_reason = self.stop_reason or reason
+
+    def progress(self) -> Progress:
+        with self._lock:
+            return Progress(self.elapsed(), self._best and self._best.cost, self.bound()[0])
+
+    def frozen(self) -> AbstractContextManager[object]:
+        """Within this, nothing is posted."""
+        return self._lock
+
+    def _update(self) -> None:
+        self._withdraw_false_bounds()
+        now = self.progress()
+        if not self.history or self.history[-1][1:] != now[1:]:
+            # Points that follow each other closely are merged, to keep the history short.
+            if len(self.history) > 2 and now.time < 1.02 * self.history[-2].time:
+                self.history.pop()
+            self.history.append(now)
+        gap = relative_gap(now.objective, now.lower_bound)
+        if gap is not None and gap <= max(OPTIMAL_GAP, self._gap):
+            self.stop("optimal" if gap <= OPTIMAL_GAP else "gap")
+        self.changed.set()
+
+    def _withdraw_false_bounds(self) -> None:
+        """A bound above a checked plan is a fault. It is reported and dropped, never clamped."""
+        cost = self._best.cost if self._best else inf
+        for source, bound in list(self._bounds.items()):
+            if bound > cost * (1 + OPTIMAL_GAP) + 1e-9:
+                del self._bounds[source]
+                self._distrusted.add(source)
+                self.history = [point._replace(lower_bound=None) for point in self.history]
+                self.note(
+                    f"fault: the bound {bound:.10g} ({source}) is above a checked plan of cost "
+                    f"{cost:.10g}, and was dropped; please report this"
+                )

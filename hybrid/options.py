@@ -1,0 +1,65 @@
+"""The options of a solve, validated."""
+
+from dataclasses import dataclass
+from math import inf
+from numbers import Integral, Real
+
+from ..instances.errors import InputError, require_choice, shown
+from .problems import FORMULATIONS, Problem
+
+DEFAULT_SECONDS = 60.0
+LONGEST_SECONDS = 1e7
+MOST_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str
+    heuristic: str | None
+    formulation: str
+    time_limit: float | None
+    iterations: int | None
+    gap: float
+    seed: int
+    threads: int
+
+    def validate(self, problem: Problem) -> None:
+        require_choice("method", self.method, problem.methods)
+        require_choice("formulation", self.formulation, FORMULATIONS)
+        if self.heuristic is not None:
+            require_choice("heuristic", self.heuristic, problem.heuristics)
+            if self.method != "hybrid":
+                raise InputError(f"heuristic goes with the method hybrid, not {self.method}")
+        if self.time_limit is not None:
+            _require_number("time limit", self.time_limit, LONGEST_SECONDS, "seconds from 0 to 1e7")
+        if self.iterations is not None:
+            require_whole("iterations", self.iterations, 0)
+        _require_number("gap", self.gap, 1e6, "a fraction from 0, such as 0.01 for 1%")
+        require_whole("seed", self.seed, 0)
+        require_whole("threads", self.threads, 1, MOST_THREADS)
+
+    @property
+    def seconds(self) -> float:
+        """A run that is limited by iterations has no time limit unless it is given one."""
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        return DEFAULT_SECONDS if self.iterations is None else inf
+
+    @property
+    def repeatable(self) -> bool:
+        return self.iterations is not None and self.threads == 1
+
+
+def require_whole(name: str, value: object, lowest: int, highest: int = 10**18) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not lowest <= int(value) <= highest
+    ):
+        allowed = f"a whole number from {lowest} to {highest:g}"
+        raise InputError(f"{name}: got {shown(value)}; allowed: {allowed}")
+
+
+def _require_number(name: str, value: object, highest: float, allowed: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= highest:
+        raise InputError(f"{name}: got {shown(value)}; allowed: {allowed}")

@@ -1,0 +1,96 @@
+"""What a solve returns, and what it reports on the way."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..instances.base import FORMAT, Instance, Plan, cost_lines
+from ..instances.files import FilePath, write_json
+from .problems import problem_of
+
+OPTIMAL_GAP = 1e-6
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """(objective - bound) / bound, as Moin, Salhi and Aziz define it."""
+    if objective is None or bound is None:
+        return None
+    if objective - bound <= 1e-9 * objective:
+        return 0.0
+    return (objective - bound) / bound if bound > 0 else None
+
+
+class Progress(NamedTuple):
+    """The state of a solve at `time` seconds."""
+
+    time: float
+    objective: float | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, a proven lower bound, and how they were obtained."""
+
+    status: str
+    objective: float | None
+    lower_bound: float | None
+    costs: dict[str, float]
+    stop_reason: str
+    runtime: float
+    method: str
+    heuristic: str | None
+    formulation: str | None
+    seed: int
+    limits: dict[str, float | None]
+    plan_source: str | None
+    bound_source: str | None
+    start_objective: float | None
+    notes: list[str]
+    versions: dict[str, str] = field(repr=False)
+    history: list[Progress] = field(repr=False)
+    plan: Plan | None
+    instance: Instance = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the result file, which is also a plan file."""
+        names = (
+            "status objective lower_bound gap costs stop_reason runtime method heuristic "
+            "formulation seed limits plan_source bound_source start_objective notes versions"
+        )
+        tables = problem_of(self.instance).module("instances").plan_tables
+        return {
+            "format": FORMAT,
+            "problem": self.instance.problem,
+            "name": self.instance.name,
+            **{name: getattr(self, name) for name in names.split()},
+            "plan": None if self.plan is None else tables(self.instance, self.plan),
+            "history": [point._asdict() for point in self.history],
+        }
+
+    def write(self, path: FilePath) -> None:
+        """Save as JSON."""
+        write_json(self.to_dict(), path)
+
+    def __str__(self) -> str:
+        lines = [f"{'status':<14}{self.status}"]
+        if self.plan is not None:
+            lines += cost_lines(self.costs)
+        if self.lower_bound is not None:
+            lines.append(f"{'lower bound':<14}{self.lower_bound:,.2f} ({self.bound_source})")
+        if self.gap is not None:
+            lines.append(f"{'gap':<14}{self.gap:.2%}")
+        if self.start_objective is not None:
+            gap = relative_gap(self.start_objective, self.lower_bound)
+            suffix = "" if gap is None else f" (gap {gap:.2%})"
+            lines.append(f"{'start plan':<14}{self.start_objective:,.2f}{suffix}")
+        reason = self.stop_reason.replace("_", " ")
+        lines.append(f"{'stopped':<14}{reason}, after {self.runtime:.1f} s of {self.method}")
+        return "\n".join(lines + [f"note: {note}" for note in self.notes])

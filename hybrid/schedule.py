@@ -1,0 +1,159 @@
+"""Who runs when, for each method, and the calling thread that watches over them."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from math import inf
+
+from ..heuristics.budget import Budget
+from ..instances.base import Instance
+from ..models.task import Task
+from .board import Board
+from .options import DEFAULT_SECONDS, Options
+from .problems import problem_of
+from .prover import Prover
+from .result import Progress
+from .threads import in_thread
+
+Callback = Callable[[Progress], object]
+
+FIRST_GENERATIONS = 10
+FIRST_SHARE = 0.02  # of the time, at most, for the paper's algorithm
+ITERATIONS_PER_NODE = 2000
+FEWEST_NODES = 20
+POLL = 0.02
+HEARTBEAT = 0.25
+GRACE = 1.2  # seconds for a heuristic to hand in its last plan
+
+
+class Schedule:
+    def __init__(
+        self, instance: Instance, options: Options, board: Board, callback: Callback | None
+    ) -> None:
+        self._instance, self._options, self._board = instance, options, board
+        self._problem, self._callback = problem_of(instance), callback
+        self._searches: list[Future[None]] = []
+        self._prover: Prover | None = None
+        self._reported: Progress | None = None
+
+    def run(self) -> None:
+        options = self._options
+        try:
+            if options.method == "exact":
+                self._prove(self._board.seconds_left())
+            elif options.method != "hybrid":
+                for _ in range(options.threads if options.method == "search" else 1):
+                    self._search(options.method)
+            elif options.threads > 1:
+                self._side_by_side()
+            else:
+                self._in_turns()
+            self._wait()
+        except BaseException:
+            self._board.stop("interrupted")
+            raise
+        finally:
+            if self._prover:
+                self._prover.close()
+                self._take_proved_plans(self._prover)
+            wait(self._searches, timeout=GRACE)
+        self._raise_failures()
+
+    def report(self) -> None:
+        """Tell the callback about a change, and now and then that time has passed."""
+        now, last = self._board.progress(), self._reported
+        if self._callback and (not last or now[1:] != last[1:] or now.time > last.time + HEARTBEAT):
+            self._reported = now
+            if self._callback(now) is True:
+                self._board.stop("interrupted")
+
+    def _side_by_side(self) -> None:
+        options, name = self._options, self._options.heuristic or "search"
+        self._prove(self._board.seconds_left())
+        for _ in range(options.threads - 1 if name == "search" else 1):
+            self._search(name)
+        self._wait(until=lambda: not self._proving())
+        if name == "search" and options.iterations is None and self._board.seconds_left():
+            self._search(name)
+
+    def _in_turns(self) -> None:
+        """A good plan first, since it guides the proof; then half the time each."""
+        board, name = self._board, self._options.heuristic or "search"
+        resumes = name == "search" and self._options.iterations is None
+        share = min(0.1 * board.seconds_left(), 1.0) if resumes else 0.5 * board.seconds_left()
+        self._search(name, share if self._options.iterations is None else inf)
+        self._wait()
+        self._prove(board.seconds_left() * (0.5 if resumes else 1))
+        self._wait()
+        if resumes and board.seconds_left():
+            self._search(name)
+
+    def _search(self, name: str, seconds: float = inf) -> None:
+        options, board, turn = self._options, self._board, len(self._searches)
+        seed = options.seed + turn * 2**40
+
+        def run() -> None:
+            heuristics = self._problem.module("heuristics")
+            if (
+                options.method == "hybrid"
+                and not options.heuristic
+                and not turn
+                and not board.best()
+            ):
+                limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
+                first = self._problem.algorithms[0]
+                heuristics.run(
+                    first, self._instance, board, Budget(board, FIRST_GENERATIONS, limit), seed
+                )
+            budget = Budget(board, options.iterations, seconds)
+            heuristics.run(name, self._instance, board, budget, seed)
+
+        self._searches.append(in_thread(run))
+        self._searches[-1].add_done_callback(lambda _: board.changed.set())
+
+    def _prove(self, seconds: float) -> None:
+        options, cold = self._options, self._options.method == "exact"
+        nodes = options.iterations
+        if nodes is not None and not cold:
+            nodes = max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
+        if seconds:
+            task = Task(options.formulation, cold, options.seed, nodes)
+            limit = DEFAULT_SECONDS if seconds == inf else seconds
+            self._prover = Prover(self._board, self._instance, task, limit)
+
+    def _proving(self) -> bool:
+        if not self._prover:
+            return False
+        running = self._prover.attend()
+        self._take_proved_plans(self._prover)
+        return running
+
+    def _take_proved_plans(self, prover: Prover) -> None:
+        """With a named heuristic, it alone gives the plan. In a run that must repeat, what a
+        proof has found by some moment does not count, but the optimum at its end does."""
+        options = self._options
+        held_back = options.repeatable and options.method == "hybrid" and not prover.finished
+        while not prover.plans.empty() and not held_back:
+            plan, source = prover.plans.get()
+            if not options.heuristic:
+                self._board.offer_plan(plan, source)
+
+    def _wait(self, until: Callable[[], bool] | None = None) -> None:
+        """Until all work has ended, or the solve has."""
+        board = self._board
+        while True:
+            board.changed.clear()
+            self._raise_failures()
+            self.report()
+            searching = not all(search.done() for search in self._searches)
+            if (
+                not (self._proving() or searching)
+                or not board.seconds_left()
+                or (until and until())
+            ):
+                return
+            board.changed.wait(min(POLL, board.seconds_left()))
+
+    def _raise_failures(self) -> None:
+        for search in self._searches:
+            if search.done():
+                search.result()

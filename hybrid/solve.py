@@ -1,0 +1,135 @@
+"""`solve`: one clock over search and proof, and the result at its end."""
+
+import platform
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from math import isfinite
+
+from ..instances.base import Instance, Plan
+from ..instances.files import Source
+from .board import Board
+from .compilation import compile_kernels
+from .inputs import valid_start
+from .options import Options
+from .problems import problem_of
+from .result import OPTIMAL_GAP, Result
+from .schedule import Callback, Schedule
+from .threads import default_threads
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "hybrid",
+    heuristic: str | None = None,
+    formulation: str = "strong",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Plan | Source | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Find a checked plan and a proven lower bound.
+
+    Args:
+        method: "hybrid", "exact", "search", or a paper's algorithm by its name.
+        heuristic: in "hybrid", the one algorithm that supplies the plan.
+        formulation: "strong" or "paper".
+        time_limit: seconds of wall time for the whole solve; 60 unless `iterations` is given.
+        iterations: rounds of "search", generations of a paper's algorithm, or nodes of "exact".
+        gap: stop once (objective - bound) / bound is this small.
+        seed: with `iterations` and one thread, the same seed gives the same plan.
+        threads: cores to use; two by default.
+        start: a valid plan, or its file. The result is never worse.
+        callback: called with a `Progress` in the calling thread. Returning True stops the solve.
+
+    Ctrl-C ends the solve and returns the best plan and bound so far.
+    """
+    problem = problem_of(instance)
+    threads = default_threads() if threads is None else threads
+    options = Options(method, heuristic, formulation, time_limit, iterations, gap, seed, threads)
+    options.validate(problem)
+    board = Board(instance, options.seconds, gap)
+    schedule = Schedule(instance, options, board, callback)
+    with _stopping_on_ctrl_c(board):
+        if start is not None:
+            board.offer_plan(valid_start(instance, start), "the start plan")
+        started_from = board.best()
+        if not started_from and (reason := problem.module("instances").why_infeasible(instance)):
+            board.note(reason)
+            board.stop("infeasible")
+        else:
+            bound = problem.module("models", "quick_bound").quick_bound(instance)
+            board.offer_bound(bound, "counting bound")
+            if method != "exact" and not board.stop_reason:
+                compile_kernels(problem, board)
+            if not board.stop_reason:
+                schedule.run()
+        schedule.report()
+    return _result(instance, options, board, started_from and started_from.cost)
+
+
+@contextmanager
+def _stopping_on_ctrl_c(board: Board) -> Iterator[None]:
+    """A flag, since an exception could strike anywhere and lose the plan."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    previous = signal.getsignal(signal.SIGINT)
+    if not on_main_thread or previous is None:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: board.stop("interrupted"))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
+    ran_out = board.elapsed() >= 0.97 * board.seconds
+    board.stop(
+        "time_limit" if ran_out else "finished" if options.iterations is None else "iterations"
+    )
+    with board.frozen():
+        best, (bound, bound_source), end = board.best(), board.bound(), board.progress()
+        if not best:
+            status = "infeasible" if board.stop_reason == "infeasible" else "unknown"
+        else:
+            status = "optimal" if end.gap is not None and end.gap <= OPTIMAL_GAP else "feasible"
+        return Result(
+            status=status,
+            objective=end.objective,
+            lower_bound=bound,
+            costs=board.costs,
+            stop_reason=str(board.stop_reason),
+            runtime=end.time,
+            method=options.method,
+            heuristic=options.heuristic,
+            formulation=options.formulation if options.method in ("hybrid", "exact") else None,
+            seed=int(options.seed),
+            limits={
+                "time_limit": board.seconds if isfinite(board.seconds) else None,
+                "iterations": None if options.iterations is None else int(options.iterations),
+                "gap": float(options.gap),
+                "threads": int(options.threads),
+            },
+            plan_source=board.plan_source,
+            bound_source=bound_source,
+            start_objective=start,
+            notes=list(dict.fromkeys(board.notes)),
+            versions=dict(_versions()),
+            history=[*board.history, end],
+            plan=best.plan if best else None,
+            instance=instance,
+        )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("planbound", "highspy", "pyomo", "numba", "numpy")
+    return {**{name: version(name) for name in packages}, "python": platform.python_version()}
