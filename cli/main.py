@@ -1,0 +1,179 @@
+"""The `planbound` command. Work is imported inside each command, so that --help is quick."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..instances.errors import InputError
+
+NO_PLAN_OR_BROKEN_RULE, BAD_INPUT = 1, 2
+
+app = typer.Typer(
+    help="Plan production and distribution: a checked plan with a proven lower bound.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="An instance file (JSON).")]
+FormulationName = Annotated[str, Option(metavar="NAME", help="strong or paper.")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("planbound", version("planbound"))
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def solve(
+    instance: InstanceFile,
+    method: Annotated[
+        str, Option(metavar="NAME", help="hybrid, exact, search, or a paper's algorithm.")
+    ] = "hybrid",
+    heuristic: Annotated[
+        str | None, Option(metavar="NAME", help="In hybrid, the one algorithm that gives the plan.")
+    ] = None,
+    formulation: FormulationName = "strong",
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds in all; 60 unless --iterations is given.")
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Rounds of search, generations, or nodes of exact.")
+    ] = None,
+    gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1%.")] = 0.0,
+    seed: Seed = 0,
+    threads: Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")] = None,
+    start: Annotated[
+        Path | None, Option(metavar="PLAN", help="A plan to start from; the result is no worse.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as JSON.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result file instead.")] = False,
+    quiet: Annotated[bool, Option("--quiet", help="No progress, and only the summary.")] = False,
+) -> None:
+    """Find a plan, a lower bound and the gap between them."""
+    from ..hybrid import inputs
+    from ..hybrid.solve import solve as run_solve
+    from ..instances.files import json_text, require_writable
+    from ..report.terminal import live_progress, plan_overview
+
+    data = inputs.read(instance)
+    if out:
+        require_writable(out, ".json")
+        _refuse_overwriting(instance, out)
+    if not quiet:
+        _show_announcements()
+    with live_progress(not quiet) as callback:
+        result = run_solve(
+            data,
+            method=method,
+            heuristic=heuristic,
+            formulation=formulation,
+            time_limit=time_limit,
+            iterations=iterations,
+            gap=gap,
+            seed=seed,
+            threads=threads,
+            start=start,
+            callback=callback,
+        )
+    try:
+        if out:
+            result.write(out)
+    finally:
+        if as_json:
+            print(json_text(result.to_dict()), end="")
+        else:
+            overview = "" if quiet or not result.plan else plan_overview(result)
+            print(f"{overview}\n\n{result}" if overview else result)
+    raise typer.Exit(0 if result.plan else NO_PLAN_OR_BROKEN_RULE)
+
+
+@app.command()
+def check(
+    instance: InstanceFile,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or result file.")],
+    as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
+) -> None:
+    """Price a plan, and list every rule that it breaks."""
+    from ..hybrid import inputs
+    from ..instances.files import json_text
+
+    verdict = inputs.check(inputs.read(instance), plan)
+    print(json_text(verdict.to_dict()).rstrip() if as_json else verdict)
+    raise typer.Exit(0 if verdict.valid else NO_PLAN_OR_BROKEN_RULE)
+
+
+@app.command()
+def generate(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="For example irp.")],
+    preset: Annotated[
+        str | None, Argument(metavar="[PRESET]", help="Leave out to list the presets.")
+    ] = None,
+    seed: Seed = 0,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save instead of printing.")] = None,
+) -> None:
+    """Draw an instance from a paper's distributions."""
+    from ..hybrid import inputs
+    from ..instances.files import json_text
+
+    if preset is None and not out:
+        described = inputs.presets(problem)
+        width = max(map(len, described))
+        print("\n".join(f"{name:<{width}}  {words}" for name, words in described.items()))
+    elif out:
+        inputs.generate(problem, preset, seed).write(out)
+    else:
+        print(json_text(inputs.generate(problem, preset, seed).to_dict()), end="")
+
+
+@app.command()
+def export(
+    instance: InstanceFile,
+    out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .mps or .lp.")],
+    formulation: FormulationName = "strong",
+) -> None:
+    """Write the MILP for another solver."""
+    from ..hybrid import inputs, modelling
+
+    modelling.export(inputs.read(instance), out, formulation)
+
+
+def _refuse_overwriting(instance: Path, out: Path) -> None:
+    if out.exists() and out.samefile(instance):
+        raise InputError("is the instance itself; allowed: another file for the result", str(out))
+
+
+def _show_announcements() -> None:
+    log = logging.getLogger("planbound")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # ids that the terminal cannot show
+    try:
+        app(prog_name="planbound")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
