@@ -1,0 +1,34 @@
+PYTHON ?= python3
+
+# Tests run against a real install, because mypy needs the installed shape of the package.
+TEST_ENV := .venv-test
+DEMO_ENV := .venv
+PIP := pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test clean
+
+demo: $(DEMO_ENV)/.ready
+	$(DEMO_ENV)/bin/planbound solve examples/irp.json
+
+test: $(TEST_ENV)/.ready
+	rm -rf build
+	$(TEST_ENV)/bin/$(PIP) --no-deps --force-reinstall .
+	rm -rf build
+	$(TEST_ENV)/bin/ruff check .
+	$(TEST_ENV)/bin/ruff format --check .
+	cd $(TEST_ENV)/lib/python*/site-packages && \
+		$(CURDIR)/$(TEST_ENV)/bin/mypy --config-file $(CURDIR)/pyproject.toml planbound
+	$(TEST_ENV)/bin/pytest -q -n 2
+
+$(DEMO_ENV)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(DEMO_ENV)
+	$(DEMO_ENV)/bin/$(PIP) --editable .
+	touch $@
+
+$(TEST_ENV)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(TEST_ENV)
+	$(TEST_ENV)/bin/$(PIP) ".[test]"
+	touch $@
+
+clean:
+	rm -rf $(DEMO_ENV) $(TEST_ENV) build dist *.egg-info .*_cache .hypothesis

@@ -1,0 +1,134 @@
+"""Seeded tiny irp instances, and their optima by brute force. It uses no code of the product."""
+
+import random
+from functools import cache
+from itertools import pairwise, permutations, product
+from math import dist, inf
+
+import planbound as pb
+
+SEEDS = range(24)
+
+
+def tiny_tables(seed):
+    """Whole quantities; by turns one-way roads, initial stock, big loads and a limit on trips."""
+    rng = random.Random(seed)
+    size, periods = rng.choice([(2, 3), (3, 2), (3, 3), (4, 1), (4, 2)])
+    capacity, most = rng.randint(2, 5), 5 if size == 2 else 3 if size * periods < 8 else 2
+    names = [f"S{i}" for i in range(size)]
+
+    def place(name, **columns):
+        return {"id": name, "x": rng.randint(-30, 30), "y": rng.randint(-30, 30), **columns}
+
+    tables = {
+        "format": 1,
+        "problem": "irp",
+        "settings": {
+            "periods": periods,
+            "vehicle_capacity": capacity,
+            "trip_cost": rng.choice([0, 5, 40]),
+            "distance_cost": rng.choice([1, 2.5]),
+        },
+        "sites": [place("plant", role="plant"), place("depot", role="depot")],
+        "suppliers": [
+            place(
+                n, holding_cost=rng.choice([0, 1, 6, 30]), initial_inventory=rng.choice([0, 0, 2])
+            )
+            for n in names
+        ],
+        "demand": [
+            {"supplier": name, "period": period + 1, "quantity": rng.randint(0, most)}
+            for name in names
+            for period in range(periods)
+        ],
+    }
+    if seed % 2:
+        tables["distances"] = [
+            {"from": a, "to": b, "distance": rng.choice([0, 1, 3, 10, 40, 90])}
+            for a, b in permutations([*names, "depot", "plant"], 2)
+        ]
+    if seed % 3 == 0:
+        totals = [
+            sum(r["quantity"] for r in tables["demand"] if r["period"] <= t) for t in (1, 2, 3)
+        ]
+        tables["settings"]["max_trips"] = max(
+            -(-total // (capacity * min(t, periods))) for t, total in enumerate(totals, 1)
+        )
+    return tables
+
+
+@cache
+def tiny(seed):
+    """An instance and its optimum. Every fourth has its quantities scaled to fractions."""
+    tables = tiny_tables(seed)
+    optimum = brute_force(tables)
+    if seed % 4 == 2:
+        scale = 0.37 if seed % 8 == 2 else 1 / 3
+        tables["settings"]["vehicle_capacity"] *= scale
+        for row in tables["demand"]:
+            row["quantity"] *= scale
+        for row in tables["suppliers"]:
+            row["initial_inventory"] *= scale
+            row["holding_cost"] /= scale
+    return pb.read(tables), optimum
+
+
+def brute_force(tables):
+    """Every order of every set of calls, every load, and every stock. Whole loads suffice."""
+    settings, suppliers = tables["settings"], tables["suppliers"]
+    names = [row["id"] for row in suppliers]
+    points = {row["id"]: (row["x"], row["y"]) for row in suppliers + tables["sites"]}
+    given = {(row["from"], row["to"]): row["distance"] for row in tables.get("distances", [])}
+    demand = {(row["supplier"], row["period"]): row["quantity"] for row in tables["demand"]}
+    totals = [sum(q for (name, _), q in demand.items() if name == n) for n in names]
+
+    def route_cost(calls):
+        path = ["depot", *calls, "plant", "depot"]
+        legs = pairwise(path)
+        length = sum(given.get((a, b), dist(points[a], points[b])) for a, b in legs)
+        return settings["trip_cost"] + settings["distance_cost"] * length
+
+    routes = [
+        (set(p), route_cost(p)) for k in range(len(names)) for p in permutations(names, k + 1)
+    ]
+    amounts = list(product(*(range(total + 1) for total in totals)))
+    loads = {
+        load: min(
+            c for calls, c in routes if {n for n, q in zip(names, load, strict=True) if q} <= calls
+        )
+        for load in amounts
+        if 0 < sum(load) <= settings["vehicle_capacity"]
+    }
+
+    def minus(a, b):
+        return tuple(x - y for x, y in zip(a, b, strict=True))
+
+    @cache
+    def driving(amount, trips):
+        if not any(amount):
+            return 0
+        rests = ((minus(amount, load), cost) for load, cost in loads.items() if trips)
+        return min(
+            (c + driving(rest, trips - 1) for rest, c in rests if min(rest) >= 0), default=inf
+        )
+
+    @cache
+    def from_period(period, uncollected):
+        if period > settings["periods"]:
+            return 0
+        best = inf
+        for rest in product(*(range(amount + 1) for amount in uncollected)):
+            stock = [
+                row["initial_inventory"]
+                + total
+                - left
+                - sum(demand[row["id"], t + 1] for t in range(period))
+                for row, total, left in zip(suppliers, totals, rest, strict=True)
+            ]
+            if min(stock) >= 0:
+                cost = sum(row["holding_cost"] * s for row, s in zip(suppliers, stock, strict=True))
+                cost += driving(minus(uncollected, rest), settings.get("max_trips", inf))
+                best = min(best, cost + from_period(period + 1, rest))
+        return best
+
+    return from_period(1, tuple(totals))

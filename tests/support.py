@@ -1,0 +1,71 @@
+"""What the tests of all problems share."""
+
+import csv
+import time
+from math import inf
+from pathlib import Path
+
+import planbound as pb
+from planbound.heuristics.budget import Budget
+from planbound.hybrid.problems import problem_of
+from planbound.instances.exchange import Priced
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+
+
+def known_cases(problem, proven_only=False):
+    """(name, cost) of the cases that an independent checker has priced."""
+    with (CASES / "best_known.csv").open() as file:
+        return [
+            (row["case"], float(row["cost"]))
+            for row in csv.DictReader(file)
+            if row["case"].startswith(f"{problem}/")
+            and (row["proven_optimal"] == "yes" or not proven_only)
+        ]
+
+
+def read_case(name):
+    return pb.read(CASES / f"{name}.json")
+
+
+class Recorder:
+    """An exchange that keeps every bound as it was offered, so that a false one is seen."""
+
+    def __init__(self, instance, plan=None, seconds=120):
+        self.instance, self.bounds, self.notes, self.rejected = instance, [], [], []
+        self._best, self._deadline = None, time.monotonic() + seconds
+        if plan is not None:
+            self.offer_plan(plan, "test")
+
+    @property
+    def bound(self):
+        return max(self.bounds, default=-inf)
+
+    def best(self):
+        return self._best
+
+    def offer_plan(self, plan, source):
+        check = pb.check(self.instance, plan)
+        if not check.valid:
+            self.rejected.append(check.violations)
+        elif not self._best or check.objective < self._best.cost:
+            self._best = Priced(plan, check.objective)
+
+    def offer_bound(self, bound, source):
+        self.bounds.append(bound)
+
+    def note(self, text):
+        self.notes.append(text)
+
+    def seconds_left(self):
+        return max(self._deadline - time.monotonic(), 0)
+
+
+def run_heuristic(instance, name, iterations, seed=0):
+    """The heuristic's best plan and its cost. Every plan that it offers must be valid."""
+    recorder = Recorder(instance)
+    heuristics = problem_of(instance).module("heuristics")
+    heuristics.run(name, instance, recorder, Budget(recorder, iterations), seed)
+    assert not recorder.rejected
+    return recorder.best()

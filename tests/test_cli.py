@@ -1,0 +1,120 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from support import CASES, ROOT
+
+import planbound as pb
+from planbound.hybrid.problems import PROBLEMS
+
+COMMAND = [sys.executable, "-m", "planbound"]
+TINY, TINY_PLAN = CASES / "irp/tiny-plain.json", CASES / "irp/tiny-plain.plan.json"
+
+
+def run(*arguments):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_each_example_is_solved_saved_and_checked(problem, tmp_path):
+    example, out = ROOT / "examples" / f"{problem}.json", tmp_path / "result.json"
+    solved = run("solve", example, "--json", "--out", out)
+    assert solved.returncode == 0
+    assert solved.stdout == out.read_text()
+    result, verdict = (
+        json.loads(solved.stdout),
+        json.loads(run("check", example, out, "--json").stdout),
+    )
+    assert result["status"] == "optimal"
+    assert verdict == {
+        "valid": True,
+        "violations": [],
+        **{k: result[k] for k in ("objective", "costs")},
+    }
+
+
+def test_solve_prints_the_plan_its_cost_the_bound_and_the_gap():
+    text = run("solve", TINY).stdout
+    assert all(words in text for words in ("collects", "688.66", "lower bound", "gap"))
+
+
+def test_generate_lists_presets_prints_and_saves(tmp_path):
+    assert len(run("generate", "irp").stdout.splitlines()) == 14
+    run("generate", "irp", "S12T5", "--seed", 3, "--out", tmp_path / "a.json")
+    printed = json.loads(run("generate", "irp", "S12T5", "--seed", 3).stdout)
+    assert pb.read(tmp_path / "a.json") == pb.read(printed) == pb.generate("irp", "S12T5", 3)
+
+
+def test_export_writes_the_model(tmp_path):
+    assert run("export", TINY, "--out", tmp_path / "m.lp", "--formulation", "paper").returncode == 0
+    assert "stock_balance_S1_2" in (tmp_path / "m.lp").read_text()
+
+
+def test_a_broken_rule_or_no_plan_gives_status_1():
+    checked = run("check", CASES / "irp/tiny-big-loads.json", TINY_PLAN)
+    assert checked.returncode == 1
+    assert "shortage" in checked.stdout
+    assert run("solve", TINY, "--method", "exact", "--time-limit", 0).returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "missing.json"], "missing.json: cannot read"),
+        (["solve", TINY_PLAN], "holds a plan"),
+        (["solve", TINY, "--method", "serch"], "did you mean 'search'?"),
+        (["solve", TINY, "--out", "missing/plan.json"], "cannot write"),
+        (["solve", TINY, "--out", TINY], "is the instance itself"),
+        (["solve", TINY, "--time-limit", "soon"], "--time-limit"),
+        (["check", TINY, TINY], "holds no plan"),
+        (["generate", "irp", "S13T5"], "unknown preset"),
+        (["export", TINY, "--out", "model.txt"], "allowed: .mps, .lp"),
+    ],
+)
+def test_bad_input_gives_status_2_and_says_why(arguments, words):
+    done = run(*arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert words in done.stderr
+
+
+def test_checking_loads_neither_pyomo_nor_numba():
+    program = (
+        "import sys, planbound as pb; assert pb.check(pb.read(sys.argv[1]), sys.argv[2]).valid; "
+        "print(sorted({'pyomo', 'numba', 'highspy'} & set(sys.modules)))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", program, TINY, TINY_PLAN]).strip() == b"[]"
+    )
+
+
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_a_terminal_shows_progress_ctrl_c_keeps_the_plan_and_no_process_stays(sent, tmp_path):
+    pb.generate("irp", "S50T10").write(tmp_path / "a.json")
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, "solve", tmp_path / "a.json", "--json", "--time-limit", "200"]
+    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"%" not in shown:
+            shown += os.read(screen, 1000)
+        children = psutil.Process(process.pid).children()
+        process.send_signal(sent)
+        output, _ = process.communicate(timeout=60)
+    os.close(screen)
+    _, alive = psutil.wait_procs(children, timeout=5)
+    assert children
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    if sent == signal.SIGINT:
+        result = json.loads(output)
+        assert (process.returncode, result["stop_reason"]) == (0, "interrupted")
+        assert 0 < result["lower_bound"] < result["objective"]
