@@ -51,12 +51,18 @@ def cache_folder(package: Path) -> Path:
     that the package's kernels can call.
     """
     digest = hashlib.sha256(f"{package} {numba.__version__} {sys.version}".encode())
-    for folder in (package, package.parent, Path(__file__).parent):
+    for folder in (*_up_to_layer(package), Path(__file__).parent):
         for file in sorted(folder.glob("*.py")):
             source = file.read_bytes()
             if any(word in source for word in (b"@kernel", b"@inner", b"NamedTuple")):
                 digest.update(source)
     return _cache_root() / digest.hexdigest()[:16]
+
+
+def _up_to_layer(package: Path) -> list[Path]:
+    """The package and those around it, down from the folder that holds the layers."""
+    root = Path(__file__).parent.parent
+    return [package, *(folder for folder in package.parents if root in folder.parents)]
 
 
 @cache

@@ -42,29 +42,31 @@ class Annealer(Protocol):
     def run(self, rounds: int, temperature: float) -> None: ...
 
 
-def anneal(annealer: Annealer, exchange: Exchange, budget: Budget, seed: int) -> None:
-    """A short cooling gives a good plan early, and a long one gives its shape.
-
-    One cooling leaves mistakes in unrelated parts of a plan, and a second would make new ones.
-    So the rest of the time goes to reheating one part at a time, and keeping only gains.
-    """
-    cooler, rng = Cooler(annealer, exchange, budget), np.random.default_rng(seed)
-    annealer.adopt(None)
-    cooler.catch_up()
-    cooler.cool(FIRST, HOT)
-    cooler.cool(WHOLE, HOT)
-    while not budget.spent:
-        cooler.catch_up()
-        cooler.cool(PART, HOT * (WARM / HOT) ** rng.random())
-
-
 class Cooler:
     """Runs an annealer in short slices, and hands in its plans."""
 
-    def __init__(self, annealer: Annealer, exchange: Exchange, budget: Budget) -> None:
+    def __init__(self, annealer: Annealer, exchange: Exchange, budget: Budget, seed: int) -> None:
+        self._rng = np.random.default_rng(seed)
         self._annealer, self._exchange, self._budget = annealer, exchange, budget
         self._offering = Offering(exchange, budget, "search", annealer.best_plan)
         self._slice = FIXED_SLICE if budget.iterations is not None else 1
+
+    def anneal(self) -> None:
+        """A short cooling gives a good plan early, and a long one gives its shape."""
+        self._annealer.adopt(None)
+        self.catch_up()
+        self.cool(FIRST, HOT)
+        self.cool(WHOLE, HOT)
+        self.polish()
+
+    def polish(self) -> None:
+        """Spend the rest of the budget on reheating one part at a time, keeping only gains.
+
+        A cooling leaves mistakes in unrelated parts of a plan, and a second would make new ones.
+        """
+        while not self._budget.spent:
+            self.catch_up()
+            self.cool(PART, HOT * (WARM / HOT) ** self._rng.random())
 
     def catch_up(self) -> None:
         """Go on from the best plan of the whole solve, if that is another."""

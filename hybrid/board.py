@@ -3,7 +3,7 @@
 import threading
 import time
 from contextlib import AbstractContextManager
-from math import inf, isfinite
+from math import inf
 from typing import Any
 
 from ..instances.base import Instance
@@ -42,7 +42,7 @@ class Board:
             if not self._bounds:
                 return None, None
             source = max(self._bounds, key=self._bounds.__getitem__)
-            return self._bounds[source], source
+            return (self._bounds[source], source) if self._bounds[source] < inf else (None, None)
 
     def offer_plan(self, plan: Any, source: str) -> None:
         check = self._check(self._instance, plan)
@@ -53,9 +53,9 @@ class Board:
                 self._update()
 
     def offer_bound(self, bound: float, source: str) -> None:
-        bound = float(bound) - ROUNDING * abs(float(bound))
+        bound = float(bound) * (1 - ROUNDING if bound > 0 else 1)
         with self._lock:
-            higher = isfinite(bound) and bound > self._bounds.get(source, -inf)
+            higher = bound > self._bounds.get(source, -inf)
             if higher and source not in self._distrusted:
                 self._bounds[source] = bound
                 self._update()
@@ -83,6 +83,9 @@ class Board:
 
     def _update(self) -> None:
         self._withdraw_false_bounds()
+        for source in (source for source, bound in self._bounds.items() if bound == inf):
+            self.note(f"no plan keeps all the rules together, as {source} has proved")
+            self.stop("infeasible")
         now = self.progress()
         if not self.history or self.history[-1][1:] != now[1:]:
             # Points that follow each other closely are merged, to keep the history short.

@@ -1,7 +1,7 @@
 """Reading, generating and checking, for any problem. None of it loads Pyomo or numba."""
 
 from ..instances.base import Check, Instance, Plan, require_header
-from ..instances.errors import InputError, require_choice
+from ..instances.errors import InputError
 from ..instances.files import Source, opened
 from .options import require_whole
 from .problems import PROBLEMS, problem_named, problem_of
@@ -23,13 +23,11 @@ def presets(problem: str) -> dict[str, str]:
 
 def generate(problem: str, preset: str | None = None, seed: int = 0) -> Instance:
     """An instance drawn from a paper's distributions. The same seed gives the same instance."""
-    names = {name.casefold(): name for name in presets(problem)}
+    names = presets(problem)
     if preset is None:
-        raise InputError(f"no preset given; allowed: {', '.join(names.values())}")
-    name = names.get(str(preset).casefold(), preset)
-    require_choice("preset", name, names.values())
+        raise InputError(f"no preset given; allowed: {', '.join(names)}")
     require_whole("seed", seed, 0)
-    return PROBLEMS[problem].module("instances").generate(name, int(seed))
+    return PROBLEMS[problem].module("instances").generate(str(preset), int(seed))
 
 
 def as_plan(instance: Instance, plan: Plan | Source) -> Plan:

@@ -40,7 +40,7 @@ Number = Annotated[
     float, Field(ge=-LARGEST, le=LARGEST), NUMERIC, Allowed("a number from -1e9 to 1e9")
 ]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMERIC, Allowed("a number from 0 to 1e9")]
-Capacity = Annotated[
+Positive = Annotated[
     float, Field(ge=1e-3, le=LARGEST), NUMERIC, Allowed("a number from 0.001 to 1e9")
 ]
 Whole = Annotated[int, NUMERIC, Allowed("a whole number")]

@@ -31,6 +31,12 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def listed(reasons: Iterable[str], most: int = 10) -> str | None:
+    """The first few reasons as one text, or None if there are none."""
+    found = list(reasons)
+    return "; ".join(found[:most] + [f"and {len(found) - most} more"] * (len(found) > most)) or None
+
+
 def near_match(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `word` most likely stands for."""
     by_folded = {name.casefold(): name for name in known}
@@ -51,3 +57,11 @@ def require_choice(what: str, word: object, known: Iterable[str]) -> None:
     names = list(known)
     if word not in names:
         raise InputError(f"unknown {what} {shown(word)}; {choices(word, names)}")
+
+
+def preset_named(word: str, known: Iterable[str]) -> str:
+    """The preset that a name in any letter case stands for."""
+    names = {name.casefold(): name for name in known}
+    name = names.get(word.casefold(), word)
+    require_choice("preset", name, names.values())
+    return name

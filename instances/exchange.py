@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple, Protocol
 
+CLOSED = 3e-7  # a relative gap at which a proof stops, well within what counts as optimal
+
 
 class Priced(NamedTuple):
     """A plan that the checker has accepted, with the checker's cost."""
@@ -18,7 +20,7 @@ class Exchange(Protocol):
         """Hand in a plan. It counts only if the checker accepts it."""
 
     def offer_bound(self, bound: float, source: str) -> None:
-        """Hand in a proven lower bound."""
+        """Hand in a proven lower bound. Infinity proves that there is no plan."""
 
     def note(self, text: str) -> None:
         """Tell the user why something was not done."""

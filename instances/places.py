@@ -1,12 +1,14 @@
 """Places and the distances between them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from .base import Instance
 from .columns import Amount, Id, Latitude, Longitude, Number
 from .errors import shown
 from .tables import Row, cell, repeated, unknown
@@ -27,9 +29,32 @@ class Place(Row):
 
 
 class Distance(Row):
-    origin: Id = Field(alias="from")
+    origin: Id = Field(validation_alias="from", serialization_alias="from")
     to: Id
     distance: Amount
+
+
+class MappedInstance(Instance):
+    """An instance with places, which the problem's own class lists."""
+
+    settings: Any
+    distances: Sequence[Distance]
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        raise NotImplementedError
+
+    @property
+    def geometric(self) -> bool:
+        """Whether all distances are computed and exact, so that the triangle inequality holds."""
+        return not self.distances and self.settings.distance_rounding == "none"
+
+    @cached_property
+    def distance(self) -> NDArray[np.float64]:
+        """Distances between `places`, by their positions."""
+        matrix = distance_matrix(self.places, self.distances, self.settings.distance_rounding)
+        matrix.flags.writeable = False
+        return matrix
 
 
 def distance_matrix(

@@ -82,6 +82,11 @@ def parse_table(kind: type[R], table: str, raw: Any, faults: list[str]) -> tuple
     return tuple(rows)
 
 
+def rounded(row: dict[str, Any]) -> dict[str, Any]:
+    """A row of computed values, without the noise in their last digits."""
+    return {name: round(v, 6) if isinstance(v, float) else v for name, v in row.items()}
+
+
 def repeated(table: str, rows: Sequence[Row], *key: str) -> Iterator[str]:
     """Faults for rows that repeat the key of an earlier row."""
     first_row: dict[tuple[Any, ...], int] = {}
@@ -132,7 +137,7 @@ def _value(row: Row, column: str) -> Any:
 @cache
 def _columns(kind: type[Row]) -> dict[str, str]:
     """The attribute behind each column. They differ where a column is a Python keyword."""
-    return {field.alias or name: name for name, field in kind.model_fields.items()}
+    return {field.serialization_alias or name: name for name, field in kind.model_fields.items()}
 
 
 @cache

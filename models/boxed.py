@@ -85,12 +85,16 @@ class BoxedProgram:
         limits = np.where(duals > 0, self._rows["lower"], self._rows["upper"])
         return float(duals[duals != 0] @ limits[duals != 0])
 
-    def drop_dear_columns(self, kept: int) -> Flags:
-        """With half as many again, keep only those of least reduced cost. Returns which stay."""
+    def drop_dear_columns(self, kept: int, lasting: int = 0) -> Flags:
+        """With half as many again, keep only those of least reduced cost. Returns which stay.
+
+        The first `lasting` columns always do.
+        """
         costs = self._reduced_costs
         stays = np.ones(len(costs), np.bool_)
         if len(costs) > 1.5 * kept:
             stays = costs <= max(np.partition(costs, kept)[kept], 1e-6)
+            stays[:lasting] = True
             self._reduced_costs = costs[stays]
             self._delete_columns(np.flatnonzero(~self._is_slack)[~stays])
         return stays

@@ -14,6 +14,7 @@ from .formulation import Value, Values
 Status = highspy.HighsModelStatus
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 ESTIMATE_ITERATIONS = 40
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no cost is negative
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
 
@@ -169,7 +170,8 @@ class MixedIntegerProgram(_Solver):
             return call
 
         def interrupt(event: Any) -> None:
-            on_bound(event.data_out.mip_dual_bound)
+            if np.isfinite(bound := event.data_out.mip_dual_bound):
+                on_bound(bound)
             event.interrupt(bool(failures) or should_stop())
 
         def feed(event: Any) -> None:
@@ -189,6 +191,9 @@ class MixedIntegerProgram(_Solver):
             solution.col_value = self._vector(start)
             _require(highs.setSolution(solution), "the start")
         highs.run()
+        if highs.getModelStatus() in _INFEASIBLE:
+            self._set(presolve="off")  # it has been known to find infeasibility where there is none
+            highs.run()
         if failures:
             raise failures[0]
         return self._outcome(on_solution, on_bound)
@@ -201,6 +206,9 @@ class MixedIntegerProgram(_Solver):
             on_solution(lambda variable: 0.0)
             on_bound(self._constant)
             return MipOutcome(True, self._constant, self._constant)
+        if status in _INFEASIBLE:
+            on_bound(np.inf)
+            return MipOutcome(True, np.inf, np.inf)
         if status not in (Status.kOptimal, *_STOPPED):
             raise HighsError(f"HiGHS ended with {self._highs.modelStatusToString(status)!r}")
         finished, objective = status == Status.kOptimal, np.inf

@@ -1,7 +1,6 @@
 """Solving a formulation as part of a solve: plans go in and come out, and bounds come out."""
 
 from collections.abc import Callable
-from math import inf
 from typing import Any
 
 from ..instances.exchange import Exchange
@@ -32,11 +31,8 @@ def solve_formulation(
     exchange: Exchange,
     source: str,
     task: Task,
-    *,
-    seconds: float = inf,
-    proves: bool = True,
 ) -> MipOutcome:
-    """Warm-start HiGHS with each new best plan. A restricted model `proves` no bound."""
+    """Warm-start HiGHS with each new best plan."""
     program = MixedIntegerProgram(formulation.model, task.seed)
     fed: Any = None
 
@@ -55,12 +51,11 @@ def solve_formulation(
         exchange.offer_plan(formulation.plan(value), source)
 
     def on_bound(bound: float) -> None:
-        if proves:
-            exchange.offer_bound(bound, source)
+        exchange.offer_bound(bound, source)
 
     # Stopping a little early leaves time to turn the last solution into a plan.
     return program.solve(
-        min(seconds, 0.98 * exchange.seconds_left()),
+        0.98 * exchange.seconds_left(),
         start=next_start(),
         nodes=task.nodes,
         on_solution=on_solution,

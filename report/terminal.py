@@ -36,12 +36,14 @@ def live_progress(wanted: bool) -> Iterator[Callable[[Progress], None] | None]:
 
 
 def plan_overview(result: Result) -> str:
-    """The start of the plan, a line for each trip or the like."""
-    rows = problem_of(result.instance).module("instances").overview(result.instance, result.plan)
-    lines = table_lines(rows[:ROWS_SHOWN])
-    if len(rows) > ROWS_SHOWN:
-        lines.append(f"... and {len(rows) - ROWS_SHOWN} more; --out FILE saves the whole plan")
-    return "\n".join(lines)
+    """The first rows of the plan's main tables."""
+    overview, blocks = problem_of(result.instance).module("instances").overview, []
+    for rows in filter(None, overview(result.instance, result.plan)):
+        lines = table_lines(rows[:ROWS_SHOWN])
+        if len(rows) > ROWS_SHOWN:
+            lines.append(f"... and {len(rows) - ROWS_SHOWN} more; --out FILE saves the whole plan")
+        blocks.append("\n".join(lines))
+    return "\n\n".join(blocks)
 
 
 def table_lines(rows: Sequence[dict[str, Any]]) -> list[str]:

@@ -9,6 +9,7 @@ import planbound as pb
 from planbound.heuristics.budget import Budget
 from planbound.hybrid.problems import problem_of
 from planbound.instances.exchange import Priced
+from planbound.models.highs import MixedIntegerProgram
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -69,3 +70,9 @@ def run_heuristic(instance, name, iterations, seed=0):
     heuristics.run(name, instance, recorder, Budget(recorder, iterations), seed)
     assert not recorder.rejected
     return recorder.best()
+
+
+def incumbent_cost(formulation, plan):
+    """With no time at all, HiGHS has an incumbent only if the start is complete and feasible."""
+    program = MixedIntegerProgram(formulation.model)
+    return program.solve(0, start=formulation.values(plan)).objective

@@ -3,7 +3,7 @@
 from ...instances.exchange import Exchange
 from ...instances.irp import Instance, Plan
 from ...instances.irp.network import Network
-from ..annealing import anneal
+from ..annealing import Cooler
 from ..budget import Budget
 from .hga import evolve
 from .search import Search
@@ -15,6 +15,6 @@ def run(name: str, instance: Instance, exchange: Exchange, budget: Budget, seed:
     if not network.demand.any():
         exchange.offer_plan(Plan(stops=()), name)
     elif name == "search":
-        anneal(Search(network, seed), exchange, budget, seed)
+        Cooler(Search(network, seed), exchange, budget, seed).anneal()
     else:
         evolve(name, network, exchange, budget, seed)

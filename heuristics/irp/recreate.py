@@ -10,10 +10,11 @@ import numpy as np
 
 from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner
+from ..lists import clear
 from ..rng import Rng, below, uniform
 from ..sorting import sort_by
 from .ruin import Ruined
-from .state import Data, State, Trips, add_amount, clear, insert_stop
+from .state import Data, State, Trips, add_amount, insert_stop
 
 MAX_OFFERS = 256
 LOOK_BACK = 30  # periods, once a trip with enough room has been found

@@ -1,7 +1,4 @@
-"""Ways to take stops out of a plan, around one supplier and one period.
-
-Strings are removed as by Christiaens and Vanden Berghe (2020).
-"""
+"""Ways to take stops out of a plan, around one supplier and one period."""
 
 from typing import NamedTuple
 
@@ -9,15 +6,16 @@ import numpy as np
 
 from ...compiled.arrays import Flags, Ints
 from ...compiled.jit import inner
+from ..lists import append_once
 from ..rng import Rng, below, uniform
-from .state import Data, State, append_once, remove_stop
+from ..strings import choose_string
+from .state import Data, State, remove_stop
 
 BY_STRINGS = 0.75  # the chance of removing strings of stops, rather than suppliers
 STRINGS_GO_ON, SUPPLIERS_GO_ON = 0.45, 0.75  # the chance of taking in one more period
 STRINGS = 4.0  # at most, in a ruin of one period
 LONGEST_STRING = 10
 WHOLE_TRIP = 0.05
-SPARING = 0.3
 MOST_SUPPLIERS = 5
 
 
@@ -94,10 +92,7 @@ def _remove_string(
     """Remove stops around a position, sometimes sparing a few in their middle."""
     size = state.trips.size[trip]
     length = size if uniform(rng) < WHOLE_TRIP else 1 + below(rng, min(size, LONGEST_STRING))
-    spared = below(rng, size - length + 1) if length > 1 and uniform(rng) < SPARING else 0
-    lowest, highest = max(0, position - length - spared + 1), min(position, size - length - spared)
-    start = lowest + below(rng, highest - lowest + 1)
-    gap = 1 + below(rng, length - 1)
+    start, gap, spared = choose_string(rng, size, position, length)
     for k in range(length):
         _remove(data, state, ruined, trip, start + (spared if k >= gap else 0))
 

@@ -8,6 +8,7 @@ from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import any_bool, inner, kernel
 from ...instances.irp import Plan
 from ...instances.irp.network import Network
+from ..lists import append_once, clear
 from ..rng import Rng, new_rng, uniform
 from . import state as stored
 from .recreate import Offers, Parcels, new_offers, new_parcels, recreate
@@ -114,7 +115,7 @@ def _complete(data: Data, state: State, work: Work, best: Best) -> bool:
             stored.replace_trip(data, state, trip, best.trips, trip)
             stored.begin_edit(state, trip)
     for supplier in range(len(data.holding)):
-        stored.append_once(work.ruined.suppliers, work.ruined.is_listed, supplier)
+        append_once(work.ruined.suppliers, work.ruined.is_listed, supplier)
     whole = recreate(data, state, work.ruined, work.parcels, work.offers, work.rng, any_bool(True))
     stored.price_edits(data, state)
     best.costs[0] = 0.0
@@ -129,14 +130,14 @@ def _complete(data: Data, state: State, work: Work, best: Best) -> bool:
 @inner
 def _note_edits(state: State, best: Best) -> None:
     for k in range(1, state.edited[0] + 1):
-        stored.append_once(best.stale, best.is_stale, state.edited[k])
+        append_once(best.stale, best.is_stale, state.edited[k])
 
 
 @inner
 def _save_best(state: State, best: Best) -> None:
     for k in range(1, best.stale[0] + 1):
         stored.copy_trip(state.trips, best.stale[k], best.trips, best.stale[k])
-    stored.clear(best.stale, best.is_stale)
+    clear(best.stale, best.is_stale)
     best.costs[1] = best.costs[0]
 
 
@@ -144,5 +145,5 @@ def _save_best(state: State, best: Best) -> None:
 def _return_to_best(data: Data, state: State, best: Best) -> None:
     for k in range(1, best.stale[0] + 1):
         stored.replace_trip(data, state, best.stale[k], best.trips, best.stale[k])
-    stored.clear(best.stale, best.is_stale)
+    clear(best.stale, best.is_stale)
     best.costs[0] = best.costs[1]

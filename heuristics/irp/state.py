@@ -11,6 +11,7 @@ import numpy as np
 from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import inner
 from ...instances.irp.network import Network, Trip
+from ..lists import append_once, clear
 
 MAX_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
 EXACT_SHORTCUTS_UP_TO = 400  # suppliers; the time for all shortest ways grows with the cube
@@ -130,24 +131,6 @@ def read_trips(network: Network, data: Data, trips: Trips) -> list[Trip]:
         )
         for row in np.flatnonzero(trips.size).tolist()
     ]
-
-
-@inner
-def append_once(items: Ints, is_listed: Flags, item: int) -> bool:
-    """Add to a list that holds its length first. False if the item is in it already."""
-    if is_listed[item]:
-        return False
-    is_listed[item] = True
-    items[0] += 1
-    items[items[0]] = item
-    return True
-
-
-@inner
-def clear(items: Ints, is_listed: Flags) -> None:
-    for k in range(1, items[0] + 1):
-        is_listed[items[k]] = False
-    items[0] = 0
 
 
 @inner

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from .. import base
-from ..columns import NUMERIC, Allowed, Amount, Capacity, Count, Id, Ordinal
-from ..places import Distance, Place, Rounding, distance_matrix, place_faults
+from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
+from ..places import Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Row, cell, repeated, unknown
 
 MAX_PERIODS = 1000
@@ -26,7 +23,7 @@ Horizon = Annotated[
 
 class Settings(Row):
     periods: Horizon
-    vehicle_capacity: Capacity
+    vehicle_capacity: Positive
     trip_cost: Amount
     distance_cost: Amount
     max_trips: Count | None = None
@@ -49,7 +46,7 @@ class Demand(Row):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance(base.Instance):
+class Instance(MappedInstance):
     """Suppliers, the plant's demand for their parts in each period, and the trucks."""
 
     problem: ClassVar[str] = "irp"
@@ -64,13 +61,6 @@ class Instance(base.Instance):
     def places(self) -> tuple[Place, ...]:
         """The suppliers in their order, then the depot, then the plant."""
         return (*self.suppliers, *sorted(self.sites, key=lambda site: site.role))
-
-    @cached_property
-    def distance(self) -> NDArray[np.float64]:
-        """Distances between `places`, by their positions."""
-        matrix = distance_matrix(self.places, self.distances, self.settings.distance_rounding)
-        matrix.flags.writeable = False
-        return matrix
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
         places: dict[str, Sequence[Place]] = {"sites": self.sites, "suppliers": self.suppliers}

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import preset_named
 from .data import Demand, Instance, Settings, Site, Supplier
 
 _HORIZONS = {12: (5, 10, 14), 20: (5, 10, 14, 21), 50: (5, 10, 14, 21), 98: (5, 10, 14)}
@@ -16,6 +17,7 @@ Drawn = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.float64]]
 
 def generate(preset: str, seed: int) -> Instance:
     """One of the paper's 14 data sets. For one seed, a shorter horizon is a cut of a longer one."""
+    preset = preset_named(preset, PRESETS)
     size, periods = _SIZES[preset]
     if size == 98:
         plant = (42.31, 83.17)

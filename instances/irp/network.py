@@ -43,7 +43,7 @@ class Network:
         self.position = {supplier.id: number for number, supplier in enumerate(suppliers)}
         self.ids = [place.id for place in instance.places]
         self.leg_cost = settings.distance_cost * instance.distance
-        self.geometric = not instance.distances and settings.distance_rounding == "none"
+        self.geometric = instance.geometric
         self.trip_cost = settings.trip_cost + float(self.leg_cost[self.plant, self.depot])
         self.holding = np.array([supplier.holding_cost for supplier in suppliers], float)
         self.initial_stock = np.array([supplier.initial_inventory for supplier in suppliers], float)

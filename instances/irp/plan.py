@@ -89,10 +89,10 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
     return {"stops": stops, "trips": trips, "stock": stock}
 
 
-def overview(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
+def overview(instance: Instance, plan: Plan) -> list[list[dict[str, Any]]]:
     """A line for each trip."""
     lengths = trip_lengths(instance, plan)
-    return [
+    trips = [
         {
             "period": stops[0].period,
             "trip": stops[0].trip,
@@ -102,3 +102,4 @@ def overview(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
         }
         for trip, stops in plan.trips().items()
     ]
+    return [trips]

@@ -5,6 +5,7 @@ import numpy as np
 from ...compiled.arrays import Floats
 from ...instances.irp import Instance
 from ...instances.irp.network import Network
+from ...instances.paths import distances_from
 
 MIXES = np.linspace(0, 1, 6)
 MOST_LOT_SIZING_STEPS = 3e6
@@ -26,7 +27,7 @@ def quick_bound(instance: Instance) -> float:
     leg = network.leg_cost.copy()
     leg[:, network.depot] = leg[network.plant] = leg[network.depot, network.plant] = np.inf
     np.fill_diagonal(leg, np.inf)
-    out_and_back = _distances_from(leg, network.depot) + _distances_from(leg.T, network.plant)
+    out_and_back = distances_from(leg, network.depot) + distances_from(leg.T, network.plant)
     round_trip = network.trip_cost + out_and_back[:-2]
     cheapest = round_trip[needed > 0].min()
     trips = -(-int(needed.sum()) // network.truckload)
@@ -35,16 +36,6 @@ def quick_bound(instance: Instance) -> float:
     by_ends = trips * (network.trip_cost + (leg[-2].min() + leg[:, -1].min()) / 2)
     lots = _lot_sizing(network, np.outer(1 - MIXES, call))
     return network.initial_holding + float((MIXES * by_load + (1 - MIXES) * by_ends + lots).max())
-
-
-def _distances_from(leg: Floats, origin: int) -> Floats:
-    """Dijkstra's algorithm on a full matrix, where scipy would read a zero as no leg."""
-    distance, is_open = leg[origin].copy(), np.ones(len(leg), np.bool_)
-    for _ in range(len(leg)):
-        node = np.where(is_open, distance, np.inf).argmin()
-        is_open[node] = False
-        np.minimum(distance, distance[node] + leg[node], out=distance)
-    return distance
 
 
 def _lot_sizing(network: Network, call: Floats) -> Floats:

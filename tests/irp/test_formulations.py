@@ -1,7 +1,7 @@
 import pyomo.environ as pyo
 import pytest
 from irp_oracle import SEEDS, tiny
-from support import Recorder, read_case, run_heuristic
+from support import Recorder, incumbent_cost, read_case, run_heuristic
 
 import planbound as pb
 from planbound.instances.irp.network import Network
@@ -46,9 +46,7 @@ def test_flow_formulations_never_pass_the_optimum_and_meet_it_on_a_map(kind, see
 def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(kind, name, case):
     instance = read_case(f"irp/{case}")
     plan, cost = run_heuristic(instance, name, 1)
-    formulation = kind(Network.of(instance), plan)
-    outcome = MixedIntegerProgram(formulation.model).solve(0, start=formulation.values(plan))
-    assert outcome.objective == pytest.approx(cost)
+    assert incumbent_cost(kind(Network.of(instance), plan), plan) == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("name", ["paper", "strong"])

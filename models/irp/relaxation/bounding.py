@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.exchange import Exchange
+from ....instances.exchange import CLOSED, Exchange
 from ....instances.irp.network import Network
 from ...highs import LpSolution
 from . import cells, cuts
@@ -13,7 +13,6 @@ from .master import Flow, Master
 from .pricing import LegPricer, Pricer, TripPricer
 
 CUTS_PER_ROUND = 800
-CLOSED = 3e-7  # a relative gap that counts as none
 
 
 class Bounded(NamedTuple):

@@ -5,16 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
-from ....compiled.jit import kernel
+from ....compiled.arrays import Floats
+from ...separation import CAPACITY, CONNECTED, ROUNDED, VIOLATED, rounded_need, violated_sets
 from .cells import Cells
 from .master import Flow, Master
 from .matrix import END, HEAD, NO_LEG, START, TAIL, Row
 
 LONGEST_WINDOW = 3
-LARGEST_SET = 100
-VIOLATED = 0.02
-ROUNDED, CAPACITY, CONNECTED = range(3)
 
 
 class Cut(NamedTuple):
@@ -88,7 +85,7 @@ class Separator:
             before = np.append(0, (self._share[:first].sum(axis=0) * sizes).cumsum())[cells.first]
             for last in range(first + 1, min(first + 25, periods) + 1 if first else periods + 1):
                 due, early = needed[:, last] - needed[:, first], before[:, last] - before[:, first]
-                short = _rounded_need(due.sum(), early.sum(), cells.capacity)
+                short = rounded_need(due.sum(), early.sum(), cells.capacity)
                 short -= trips[last] - trips[first]
                 if short > VIOLATED:
                     yield Cut(1 + short, *rounded(cells, self._everyone, first, last))
@@ -138,65 +135,4 @@ class Separator:
     def _sets(
         self, family: int, first: int, last: int, amount: Floats, early: Floats
     ) -> Iterator[tuple[float, tuple[int, ...]]]:
-        """The most violated set around each supplier, unless it overlaps much with a better one."""
-        legs, size = self._legs(first, last), len(amount)
-        graph = Graph(legs + legs.T, legs.sum(axis=0), amount, early, self._cells.capacity)
-        members = np.zeros((size, min(size, LARGEST_SET)), np.int64)
-        sizes, violations = np.zeros(size, np.int64), np.zeros(size)
-        _grow_sets(family, graph, members, sizes, violations, np.zeros(size))
-        taken = np.zeros(size, np.bool_)
-        for seed in np.argsort(-violations / np.sqrt(sizes + 2), kind="stable"):
-            nodes = members[seed, : sizes[seed]]
-            if violations[seed] > VIOLATED and taken[nodes].mean() <= 0.5:
-                taken[nodes] = True
-                yield float(violations[seed]), tuple(sorted(nodes.tolist()))
-
-
-class Graph(NamedTuple):
-    between: Floats  # trips between two nodes, either way
-    visits: Floats
-    amount: Floats
-    early: Floats
-    capacity: float
-
-
-@kernel
-def _rounded_need(due: float, early: float, capacity: float) -> float:
-    trips = np.ceil(due / capacity)
-    return trips - early / (due - (trips - 1) * capacity)
-
-
-@kernel
-def _grow_sets(
-    family: int, graph: Graph, members: Ints, sizes: Ints, violations: Floats, link: Floats
-) -> None:
-    """From each supplier, keep adding the neighbour that leaves the set the least slack."""
-    for seed in range(len(members)):
-        for node in range(len(members)):
-            link[node] = 0.0
-        node, entering, amount, early, most = seed, 0.0, 0.0, 0.0, 0.0
-        for count in range(members.shape[1] if graph.amount[seed] > 0 else 0):
-            members[seed, count] = node
-            entering += graph.visits[node] - link[node]
-            amount, early = amount + graph.amount[node], early + graph.early[node]
-            most = max(most, graph.amount[node])
-            if family == ROUNDED:
-                need = _rounded_need(amount, early, graph.capacity)
-            else:
-                need = amount / graph.capacity if family == CAPACITY else most
-            if need - entering > violations[seed] + 1e-6:
-                violations[seed], sizes[seed] = need - entering, count + 1
-            link[node] = -np.inf
-            added, node, lowest = node, -1, np.inf
-            for other in range(len(members)):
-                link[other] += graph.between[added, other]
-                if link[other] > 1e-6:
-                    slack = graph.visits[other] - link[other]
-                    if family != CONNECTED:
-                        slack -= graph.amount[other] / graph.capacity
-                    if family == ROUNDED:
-                        slack += 2 * graph.early[other] / graph.capacity
-                    if slack < lowest:
-                        node, lowest = other, slack
-            if node < 0:
-                break
+        return violated_sets(family, self._legs(first, last), amount, early, self._cells.capacity)

@@ -1,8 +1,6 @@
 """The trips of least reduced cost in one period, by labelling over loads.
 
-Trips are ng-routes (Baldacci, Mingozzi and Roberti 2011): a trip may return to a supplier once
-it has been somewhere that does not count that supplier among its neighbours. Every real trip is
-such a route, so none is cheaper than the cheapest one found here.
+Trips are ng-routes (see `models.neighbourhoods`), so no real trip is cheaper than the cheapest.
 """
 
 from typing import NamedTuple
@@ -11,6 +9,7 @@ import numpy as np
 
 from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ...neighbourhoods import Neighbourhoods, carried_memory, nearest
 from .cells import Cells
 
 NEIGHBOURS = 10
@@ -31,8 +30,7 @@ class Labels(NamedTuple):
 
 
 class Tables(NamedTuple):
-    neighbours: Ints  # [supplier, k]; the first is the supplier itself
-    bit: Ints  # [supplier, node]: the node's bit in the supplier's memory, or 0
+    near: Neighbourhoods
     pickup: Floats  # [supplier, amount]: the least reduced cost of a run of so many cells
     pickup_start: Ints
     to_go: Floats  # [arriving or leaving, room, supplier]: no way to finish costs less
@@ -49,13 +47,8 @@ def new_labels(suppliers: int) -> Labels:
 
 def new_tables(leg: Floats, capacity: int) -> Tables:
     size = len(leg) - 2
-    apart = (leg + leg.T)[:size, :size] - np.eye(size)
-    neighbours = np.argsort(apart, axis=1, kind="stable")[:, :NEIGHBOURS].copy()
-    bit = np.zeros((size, size), np.int64)
-    np.put_along_axis(bit, neighbours, 1 << np.arange(neighbours.shape[1]), axis=1)
     return Tables(
-        neighbours=neighbours,
-        bit=bit,
+        near=nearest(leg, size, NEIGHBOURS),
         pickup=np.zeros((size, capacity + 1)),
         pickup_start=np.zeros((size, capacity + 1), np.int64),
         to_go=np.zeros((2, capacity + 1, size)),
@@ -150,11 +143,8 @@ def _drive_on(
     to_go, complete = tables.to_go[ARRIVING, tables.to_go.shape[1] - 1 - load], True
     for head in range(len(tables.best)):
         cost = labels.cost[LEAVING, supplier, label] + leg[supplier, head]
-        if cost + to_go[head] < -NEGLIGIBLE and not memory & tables.bit[supplier, head]:
-            carried = 1
-            for k in range(tables.neighbours.shape[1]):
-                if memory >> k & 1:
-                    carried |= tables.bit[head, tables.neighbours[supplier, k]]
+        if cost + to_go[head] < -NEGLIGIBLE and not memory & tables.near.bit[supplier, head]:
+            carried = carried_memory(tables.near, supplier, head, memory)
             complete &= _keep(labels, ARRIVING, head, cost, load, carried, label, supplier, breadth)
     return complete
 
