@@ -1,0 +1,116 @@
+"""The tables of a production and delivery instance, and the rules between their rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, permutations
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from ..columns import Amount, Count, Id, Positive
+from ..errors import shown
+from ..places import Distance, MappedInstance, Place, Rounding, place_faults
+from ..tables import Row, repeated, unknown
+
+MAX_ITEMS = 200
+MAX_ORDERS = 3000
+MISSING_SETUPS_SHOWN = 20
+
+
+class Settings(Row):
+    vehicle_capacity: Positive
+    speed: Positive
+    loading_time: Amount
+    soft_deadline: Amount | None = None
+    hard_deadline: Amount | None = None
+    production_cost: Amount
+    travel_cost: Amount
+    delay_cost: Amount
+    vehicle_cost: Amount
+    max_vehicles: Count | None = None
+    distance_rounding: Rounding = "none"
+
+
+class Site(Place):
+    role: Literal["plant"]
+
+
+class Item(Row):
+    id: Id
+    unit_time: Amount
+    initial_setup: Amount
+
+
+class Setup(Row):
+    origin: Id = Field(validation_alias="from", serialization_alias="from")
+    to: Id
+    time: Amount
+
+
+class Customer(Place):
+    unloading_time: Amount
+
+
+class Order(Row):
+    customer: Id
+    item: Id
+    quantity: Amount
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(MappedInstance):
+    """One production line, the customers' orders for its items, and the vehicles."""
+
+    problem: ClassVar[str] = "pdpsi"
+
+    settings: Settings
+    sites: Sequence[Site]
+    items: Sequence[Item]
+    setups: Sequence[Setup] = ()
+    customers: Sequence[Customer]
+    orders: Sequence[Order]
+    distances: Sequence[Distance] = ()
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        """The customers in their order, then the plant."""
+        return (*self.customers, *self.sites)
+
+    def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
+        places: dict[str, Sequence[Place]] = {"sites": self.sites, "customers": self.customers}
+        yield from place_faults(places, self.distances, cells_valid)
+        yield from repeated("sites", self.sites, "role")
+        if not self.sites:
+            yield "table sites, column role: no plant; allowed: one plant"
+        items = [item.id for item in self.items]
+        yield from repeated("items", self.items, "id")
+        yield from unknown("setups", self.setups, "from", items)
+        yield from unknown("setups", self.setups, "to", items)
+        yield from repeated("setups", self.setups, "from", "to")
+        yield from unknown("orders", self.orders, "customer", [c.id for c in self.customers])
+        yield from unknown("orders", self.orders, "item", items)
+        yield from repeated("orders", self.orders, "customer", "item")
+        if len(self.orders) > MAX_ORDERS:
+            yield f"table orders: {len(self.orders)} rows; allowed: up to {MAX_ORDERS}"
+        if len(items) > MAX_ITEMS:
+            yield f"table items: {len(items)} rows; allowed: up to {MAX_ITEMS}"
+        elif all(row.origin in items and row.to in items for row in self.setups):
+            yield from self._missing_setups()
+
+    def _missing_setups(self) -> Iterator[str]:
+        """An item that nobody orders is never made, and needs none."""
+        wanted, given = {row.item for row in self.orders}, {(r.origin, r.to) for r in self.setups}
+        items = dict.fromkeys(item.id for item in self.items if item.id and item.id in wanted)
+        missing = [pair for pair in permutations(items, 2) if pair not in given]
+        for origin, to in islice(missing, MISSING_SETUPS_SHOWN):
+            yield (
+                f"table setups: no row from {shown(origin)} to {shown(to)}; "
+                "allowed: a row for each pair of items, each way"
+            )
+        if len(missing) > MISSING_SETUPS_SHOWN:
+            yield f"table setups: {len(missing) - MISSING_SETUPS_SHOWN} more pairs have no row"
+
+
+def order_name(customer: str, item: str) -> str:
+    return f"the order of {shown(customer)} for {shown(item)}"
