@@ -1,0 +1,55 @@
+"""Ways to take orders off their routes: strings around one order, or a change of sequence."""
+
+from ...compiled.arrays import Ints
+from ...compiled.jit import inner
+from ..rng import Rng, below, uniform
+from ..strings import choose_string
+from .state import State, remove_stop, settle
+from .timing import Data
+
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+WHOLE_ROUTE = 0.03  # the chance of emptying a route, which is how a vehicle is saved
+
+
+@inner
+def remove_strings(data: Data, state: State, neighbours: Ints, rng: Rng) -> None:
+    """Cut a string from each of the routes that pass nearest to an order, given its neighbours."""
+    longest = min(LONGEST_STRING, len(data.item) // max(state.used[0], 1) + 1)
+    strings = 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    for order in neighbours:
+        route = state.route_of[order]
+        if route < 0 or state.is_edited[route]:
+            continue
+        size, position = state.routes.size[route], 0
+        while state.routes.stop[route, position] != order:
+            position += 1
+        whole = size <= 3 * LONGEST_STRING and uniform(rng) < WHOLE_ROUTE
+        length = size if whole else 1 + below(rng, min(size, longest))
+        start, before_gap, spared = choose_string(rng, size, position, length)
+        for k in range(length):
+            remove_stop(state, route, start + (spared if k >= before_gap else 0))
+        settle(data, state, route)
+        strings -= 1
+        if not strings:
+            return
+
+
+@inner
+def change_sequence(sequence: Ints, rng: Rng) -> None:
+    """Swap two items, or let two neighbouring blocks change places."""
+    first, last = below(rng, len(sequence)), below(rng, len(sequence) - 1)
+    first, last = min(first, last), max(first, last + (last >= first))
+    if uniform(rng) < 0.25:
+        sequence[first], sequence[last] = sequence[last], sequence[first]
+        return
+    middle = first + below(rng, last - first)
+    _reverse(sequence, first, middle)
+    _reverse(sequence, middle + 1, last)
+    _reverse(sequence, first, last)
+
+
+@inner
+def _reverse(items: Ints, first: int, last: int) -> None:
+    for k in range((last - first + 1) // 2):
+        items[first + k], items[last - k] = items[last - k], items[first + k]

@@ -1,0 +1,97 @@
+"""What a sequence and a route cost, for all the heuristics."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled.arrays import Floats, Ints
+from ...compiled.jit import inner, kernel
+from ...instances.pdpsi.network import Network
+
+SLACK = 1e-7  # for rounding in sums, far inside the checker's tolerance
+
+
+class Data(NamedTuple):
+    travel: Floats
+    item: Ints
+    quantity: Floats
+    unloading: Floats
+    processing: Floats
+    setup: Floats
+    capacity: float
+    loading: float
+    soft_deadline: float
+    hard_deadline: float
+    production_cost: float
+    travel_cost: float
+    delay_cost: float
+    vehicle_cost: float
+    most_vehicles: int
+    penalty: float  # more than any one order can cost
+
+
+def new_data(network: Network) -> Data:
+    settings = network.settings
+    line = network.processing.sum() + network.setup.max(axis=0).sum()
+    longest = line + 2 * network.travel.max() + network.unloading.max()
+    rate = settings.production_cost + settings.travel_cost
+    rate += settings.delay_cost * min(settings.vehicle_capacity, network.quantity.sum())
+    return Data(
+        travel=network.travel,
+        item=network.item,
+        quantity=network.quantity,
+        unloading=network.unloading,
+        processing=network.processing,
+        setup=network.setup,
+        capacity=settings.vehicle_capacity + SLACK,
+        loading=settings.loading_time,
+        soft_deadline=network.soft_deadline,
+        hard_deadline=network.hard_deadline + SLACK,
+        production_cost=settings.production_cost,
+        travel_cost=settings.travel_cost,
+        delay_cost=settings.delay_cost,
+        vehicle_cost=settings.vehicle_cost,
+        most_vehicles=network.most_vehicles,
+        penalty=float(10 * (settings.vehicle_cost + rate * longest) + 1),
+    )
+
+
+@kernel
+def time_sequence(data: Data, sequence: Ints, finish: Floats) -> float:
+    """Fill in each item's finish, and return the cost of production."""
+    clock, previous = 0.0, len(sequence)
+    for item in sequence:
+        clock += data.setup[previous, item] + data.processing[item]
+        finish[item], previous = clock, item
+    return data.production_cost * clock
+
+
+@kernel
+def route_cost(data: Data, finish: Floats, route: Ints) -> float:
+    """Infinite if the route is overloaded or misses the hard deadline."""
+    load, ready = load_and_ready(data, finish, route)
+    return np.inf if load > data.capacity else cost_from(data, route, ready + data.loading * load)
+
+
+@inner
+def load_and_ready(data: Data, finish: Floats, route: Ints) -> tuple[float, float]:
+    load, ready = 0.0, 0.0
+    for order in route:
+        load, ready = load + data.quantity[order], max(ready, finish[data.item[order]])
+    return load, ready
+
+
+@inner
+def cost_from(data: Data, route: Ints, clock: float) -> float:
+    """Of a route that leaves at this time."""
+    if not len(route):
+        return 0.0
+    travel, lateness, node = 0.0, 0.0, len(data.item)
+    for order in route:
+        travel += data.travel[node, order]
+        if clock + travel > data.hard_deadline:
+            return np.inf
+        lateness += data.quantity[order] * max(clock + travel - data.soft_deadline, 0.0)
+        clock, node = clock + data.unloading[order], order
+    travel += data.travel[node, len(data.item)]
+    return data.vehicle_cost + data.travel_cost * travel + data.delay_cost * lateness
