@@ -33,6 +33,7 @@ PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
         Problem("irp", "inbound inventory routing", ("hga1", "hga2", "mhga1", "mhga2")),
+        Problem("pdpsi", "production sequence and delivery", ("hgap", "phb")),
     ]
 }
 

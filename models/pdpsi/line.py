@@ -1,0 +1,110 @@
+"""The production half of the compact formulations, and how they number things.
+
+Items are indexed by id. Orders are numbered from 1 in the order of their table, and 0 is the plant.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...instances.pdpsi.network import Network, Route
+from ..formulation import Value
+from .timetable import longest_line
+
+IDLE = ""  # the line before the first item and after the last; no id is blank
+
+
+def line_model(network: Network) -> Any:
+    """A model with the sequence `follows`, each item's `finish`, and the cost of production."""
+    ids = [*network.item_ids, IDLE]
+    number = {name: k for k, name in enumerate(ids)}
+    model = pyo.ConcreteModel(name="pdpsi")
+    model.products = pyo.Set(initialize=network.item_ids)
+    model.orders = pyo.RangeSet(network.size)
+    model.changes = pyo.Set(initialize=[(g, h) for g in ids for h in ids if g != h], dimen=2)
+    model.follows = pyo.Var(model.changes, domain=pyo.Binary)
+    model.position = pyo.Var(model.products, bounds=(1, len(ids)))
+    model.finish = pyo.Var(model.products, bounds=(0, longest_line(network)))
+    in_line = ids if network.size else []
+
+    def duration(g: str, h: str) -> float:
+        return float(network.setup[number[g], number[h]] + network.processing[number[h]])
+
+    @model.Expression()
+    def production_cost(m: Any) -> Any:
+        time = sum(duration(g, h) * m.follows[g, h] for g, h in m.changes if h != IDLE)
+        return network.settings.production_cost * time
+
+    @model.Constraint(in_line)
+    def one_before(m: Any, h: str) -> Any:
+        """(2)"""
+        return sum(m.follows[g, h] for g in ids if g != h) == 1
+
+    @model.Constraint(in_line)
+    def one_after(m: Any, g: str) -> Any:
+        """(3)"""
+        return sum(m.follows[g, h] for h in ids if g != h) == 1
+
+    @model.Constraint([change for change in model.changes if IDLE not in change])
+    def no_subtour(m: Any, g: str, h: str) -> Any:
+        """(4)"""
+        items = len(m.products)
+        return m.position[g] - m.position[h] + items * m.follows[g, h] <= items - 1
+
+    @model.Constraint([(g, h) for g, h in model.changes if h != IDLE])
+    def finish_time(m: Any, g: str, h: str) -> Any:
+        """(5) An item is finished a setup and its own processing after the one before."""
+        if g == IDLE:
+            return m.finish[h] >= duration(g, h) * m.follows[g, h]
+        big = longest_line(network) + duration(g, h)
+        return m.finish[h] >= m.finish[g] + duration(g, h) - big * (1 - m.follows[g, h])
+
+    return model
+
+
+def line_values(
+    model: Any, network: Network, sequence: tuple[int, ...]
+) -> Iterator[tuple[Any, float]]:
+    ids, finish = [network.item_ids[item] for item in sequence], network.finish_times(sequence)
+    for change in pairwise([IDLE, *ids, IDLE] if ids else []):
+        yield model.follows[change], 1
+    for position, (name, item) in enumerate(zip(ids, sequence, strict=True), 1):
+        yield model.position[name], position
+        yield model.finish[name], finish[item]
+
+
+def forbid_empty_cycles(model: Any, network: Network, driven: Callable[[int, int], Any]) -> None:
+    """Loads rule out every cycle that misses the plant, except among orders of no quantity."""
+    empty = (np.flatnonzero(network.quantity < 1e-4) + 1).tolist()
+    model.rank = pyo.Var(empty, bounds=(0, network.size))
+
+    @model.Constraint([(i, j) for i in empty for j in empty if i != j])
+    def no_empty_cycle(m: Any, i: int, j: int) -> Any:
+        return m.rank[j] >= m.rank[i] + 1 - (network.size + 1) * (1 - driven(i, j))
+
+
+def rank_values(model: Any, routes: list[Route]) -> Iterator[tuple[Any, float]]:
+    places = ((order + 1, k) for route in routes for k, order in enumerate(route))
+    return ((model.rank[order], k) for order, k in places if order in model.rank)
+
+
+def chosen_sequence(model: Any, value: Value) -> list[int]:
+    positions = [value(variable) for variable in model.position.values()]
+    return np.argsort(positions).tolist()
+
+
+def chosen_routes(legs: list[tuple[int, int]]) -> list[list[int]]:
+    """From the legs that are driven, in the model's numbers, to routes in the network's."""
+    following, routes = dict(legs), [[head] for tail, head in legs if not tail]
+    for route in routes:
+        while following[route[-1]]:
+            route.append(following[route[-1]])
+    return [[order - 1 for order in route] for route in routes]
+
+
+def travel_times(network: Network) -> list[list[float]]:
+    """In the model's numbers."""
+    return np.roll(network.travel, 1, axis=(0, 1)).tolist()

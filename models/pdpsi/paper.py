@@ -1,0 +1,148 @@
+"""The three-index model (1) to (16) of Park and Hong (2009), corrected. It is exact.
+
+There is a vehicle for each order, or `max_vehicles`: with fewer, the bound might not be valid.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...instances.pdpsi import Plan
+from ...instances.pdpsi.network import Network
+from ..formulation import Value
+from . import line
+from .timetable import arrivals, latest_arrival, longest_line
+
+
+class PaperFormulation:
+    @staticmethod
+    def nonzeros(network: Network) -> int:
+        legs = network.size * (network.size + 1)
+        return network.most_vehicles * (15 * legs + 5 * network.size * len(network.processing))
+
+    def __init__(self, network: Network, start: Plan | None = None) -> None:
+        self._network = network
+        self.model = model = line.line_model(network)
+        nodes = range(network.size + 1)
+        model.vehicles = pyo.RangeSet(max(network.most_vehicles, 1) if network.size else 0)
+        model.legs = pyo.Set(initialize=[(i, j) for i in nodes for j in nodes if i != j], dimen=2)
+        model.drives = pyo.Var(model.legs, model.vehicles, domain=pyo.Binary)
+        model.carries = pyo.Var(model.products, model.vehicles, domain=pyo.Binary)
+        model.cargo = pyo.Var(model.legs, model.vehicles, domain=pyo.NonNegativeReals)
+        model.arrival = pyo.Var(model.orders, bounds=(0, latest_arrival(network)))  # (9)
+        model.delay = pyo.Var(model.orders, domain=pyo.NonNegativeReals)
+        self._add_times(model)
+        self._add_routes(model)
+        line.forbid_empty_cycles(model, network, lambda i, j: sum(model.drives[i, j, :]))
+
+    def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
+        network, model = self._network, self.model
+        sequence, routes = network.to_schedule(plan)
+        finish = network.finish_times(sequence)
+        yield from line.line_values(model, network, sequence)
+        yield from line.rank_values(model, routes)
+        for vehicle, route in enumerate(routes, 1):
+            for k, (i, j) in enumerate(pairwise([0, *(order + 1 for order in route), 0])):
+                yield model.drives[i, j, vehicle], 1
+                yield model.cargo[i, j, vehicle], network.quantity[list(route[k:])].sum()
+            load = network.quantity[list(route)].sum()
+            yield model.loading[vehicle], network.settings.loading_time * load
+            for item in set(network.item[list(route)].tolist()):
+                yield model.carries[network.item_ids[item], vehicle], 1
+            for order, arrival in zip(route, arrivals(network, finish, route), strict=True):
+                yield model.arrival[order + 1], arrival
+                yield model.delay[order + 1], max(arrival - network.soft_deadline, 0)
+
+    def plan(self, value: Value) -> Plan:
+        legs = [(i, j) for (i, j, _), drives in self.model.drives.items() if value(drives) > 0.5]
+        sequence = line.chosen_sequence(self.model, value)
+        return self._network.to_plan(sequence, line.chosen_routes(legs))
+
+    def _add_times(self, model: Any) -> None:
+        network, settings = self._network, self._network.settings
+        travel, quantity = line.travel_times(network), [0.0, *network.quantity.tolist()]
+        latest, nodes = latest_arrival(network), range(network.size + 1)
+        last_departure = longest_line(network) + settings.loading_time * sum(quantity)
+
+        @model.Objective()
+        def cost(m: Any) -> Any:
+            """(1)"""
+            return (
+                m.production_cost
+                + settings.travel_cost * sum(travel[i][j] * x for (i, j, _), x in m.drives.items())
+                + settings.delay_cost * sum(quantity[j] * m.delay[j] for j in m.orders)
+                + settings.vehicle_cost
+                * sum(m.drives[0, j, v] for j in m.orders for v in m.vehicles)
+            )
+
+        @model.Constraint(model.products, model.vehicles)
+        def loaded_items(m: Any, item: str, v: int) -> Any:
+            """(6) A vehicle carries the item of each order that it delivers."""
+            orders = [j for j in m.orders if network.item_ids[network.item[j - 1]] == item]
+            calls = sum(m.drives[i, j, v] for j in orders for i in nodes if i != j)
+            return calls <= len(orders) * m.carries[item, v]
+
+        model.loading = pyo.Var(model.vehicles, domain=pyo.NonNegativeReals)
+
+        @model.Constraint(model.vehicles)
+        def loading_time(m: Any, v: int) -> Any:
+            return m.loading[v] == settings.loading_time * sum(m.cargo[0, j, v] for j in m.orders)
+
+        @model.Constraint(model.orders, model.products, model.vehicles)
+        def first_arrival(m: Any, j: int, item: str, v: int) -> Any:
+            """(7) The first stop waits for each item on board, and for the whole load's loading."""
+            off = (last_departure + travel[0][j]) * (2 - m.carries[item, v] - m.drives[0, j, v])
+            return m.arrival[j] >= m.finish[item] + m.loading[v] + travel[0][j] - off
+
+        @model.Constraint([leg for leg in model.legs if 0 not in leg], model.vehicles)
+        def next_arrival(m: Any, i: int, j: int, v: int) -> Any:
+            """(8)"""
+            step = float(network.unloading[i - 1]) + travel[i][j]
+            return m.arrival[j] >= m.arrival[i] + step - (latest + step) * (1 - m.drives[i, j, v])
+
+        @model.Constraint(model.orders if network.soft_deadline < latest else [])
+        def lateness(m: Any, j: int) -> Any:
+            """(10), with the earliness left as the slack."""
+            return m.delay[j] >= m.arrival[j] - network.soft_deadline
+
+    def _add_routes(self, model: Any) -> None:
+        network, nodes = self._network, range(self._network.size + 1)
+
+        def into(variable: Any, j: int, v: int) -> Any:
+            return sum(variable[i, j, v] for i in nodes if i != j)
+
+        def out_of(variable: Any, i: int, v: int) -> Any:
+            return sum(variable[i, j, v] for j in nodes if i != j)
+
+        @model.Constraint(model.vehicles)
+        def one_route(m: Any, v: int) -> Any:
+            """(11) at the plant."""
+            return out_of(m.drives, 0, v) <= min(network.most_vehicles, 1)
+
+        @model.Constraint(model.orders)
+        def one_delivery(m: Any, j: int) -> Any:
+            """(11) at the orders, over all vehicles: as printed, it lets an order be split."""
+            return sum(out_of(m.drives, j, v) for v in m.vehicles) == 1
+
+        @model.Constraint(nodes, model.vehicles)
+        def vehicle_balance(m: Any, i: int, v: int) -> Any:
+            """(12)"""
+            return out_of(m.drives, i, v) == into(m.drives, i, v)
+
+        @model.Constraint(model.legs, model.vehicles)
+        def capacity(m: Any, i: int, j: int, v: int) -> Any:
+            """(13)"""
+            return m.cargo[i, j, v] <= network.settings.vehicle_capacity * m.drives[i, j, v]
+
+        @model.Constraint(model.orders, model.vehicles)
+        def load_falls(m: Any, i: int, v: int) -> Any:
+            """(14)"""
+            return out_of(m.cargo, i, v) <= into(m.cargo, i, v)
+
+        @model.Constraint(model.orders)
+        def delivery(m: Any, i: int) -> Any:
+            """(15)"""
+            left = sum(into(m.cargo, i, v) - out_of(m.cargo, i, v) for v in m.vehicles)
+            return left == float(network.quantity[i - 1])

@@ -1,0 +1,37 @@
+"""Which model bounds an instance, and in what order."""
+
+from math import inf
+
+from ...instances.exchange import Exchange
+from ...instances.pdpsi import Instance, generate
+from ...instances.pdpsi.network import Network
+from ..task import Task
+from .relaxation.branching import Tree
+from .relaxation.listing import list_routes
+from .relaxation.master import Master
+from .relaxation.stages import is_small
+
+MOST_ORDERS = 1000  # for column generation
+
+
+def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+    """Raise the bound until it meets the best plan, or nothing more can be done in time."""
+    network = Network.of(instance)
+    if not network.size:
+        exchange.offer_plan(network.to_plan((), ()), "no orders")
+        return
+    if task.formulation == "strong" and network.size <= MOST_ORDERS:
+        hit_limit = Tree(network, exchange).explore(inf if task.nodes is None else task.nodes)
+        if hit_limit or not is_small(network):
+            return
+    if exchange.seconds_left():
+        from . import formulations  # Pyomo takes longer to load than most small proofs take
+
+        formulations.solve(instance, exchange, task)
+
+
+def warm_up(exchange: Exchange) -> None:
+    """Run every kernel once."""
+    network = Network(generate("type2-n4-q60", 0))
+    master = Master(network, exchange)
+    list_routes(master.pricer, master.solve(network.earliest_finish, None, inf), 1.0)
