@@ -48,7 +48,8 @@ def test_one_seed_gives_one_plan(problem, method):
     instance = pb.generate(problem, list(pb.presets(problem))[-1], seed=1)
     options = {"method": method, "iterations": 300 if method == "search" else 2, "threads": 1}
     first, again, other = (pb.solve(instance, seed=seed, **options).plan for seed in (1, 1, 2))
-    assert first == again != other
+    assert first == again
+    assert first != other or method == "phb"  # which draws no random numbers
 
 
 def test_one_seed_gives_one_plan_in_hybrid():

@@ -1,0 +1,74 @@
+"""The pdpsi tables of docs/benchmarks.md."""
+
+from statistics import mean, median
+
+from measure import header, main, measured, row
+
+import planbound as pb
+
+SMALL = ("type1-n15", "type1-n18", "type1-n21", "type2-n8", "type2-n10", "type2-n12")
+LARGE = ("type1-n100", "type2-n100")
+
+
+def proofs() -> None:
+    header("preset", "optima of seeds 1 to 3", "proved", "seconds", "found by search in 1 s")
+    seconds = []
+    for preset in SMALL:
+        instances = [pb.generate("pdpsi", preset, seed) for seed in (1, 2, 3)]
+        results = [measured(instance, time_limit=120) for instance in instances]
+        found = [
+            pb.solve(instance, method="search", time_limit=1).objective for instance in instances
+        ]
+        seconds += [result["wall"] for result in results]
+        row(
+            preset,
+            ", ".join(f"{result['objective']:.1f}" for result in results),
+            sum(result["status"] == "optimal" for result in results),
+            ", ".join(f"{result['wall']:.1f}" for result in results),
+            sum(cost <= r["objective"] + 1e-6 for cost, r in zip(found, results, strict=True)),
+        )
+    print(f"\nMedian {median(seconds):.1f} s, longest {max(seconds):.1f} s.")
+
+
+def gaps() -> None:
+    header("preset", "seed", "plan", "lower bound", "gap", "peak MB")
+    found = []
+    for preset in LARGE:
+        for seed in (1, 2, 3):
+            result = measured(pb.generate("pdpsi", preset, seed), time_limit=60)
+            found.append(result["gap"])
+            costs = result["objective"], result["lower_bound"]
+            row(preset, seed, *costs, f"{result['gap']:.2%}", round(result["memory"]))
+    print(f"\nMean gap {mean(found):.2%}, worst {max(found):.2%}.")
+
+
+def algorithms() -> None:
+    header(
+        "preset",
+        "phb",
+        "hgap",
+        "search, 5 s",
+        "search cheaper than hgap",
+        "hgap saves",
+        "search saves",
+        "seconds of hgap",
+    )
+    for preset in LARGE:
+        instances = [pb.generate("pdpsi", preset, seed) for seed in range(1, 11)]
+        apart, evolved = ([pb.solve(i, method=name) for i in instances] for name in ("phb", "hgap"))
+        ours = [pb.solve(instance, method="search", time_limit=5) for instance in instances]
+        planned = [k for k, result in enumerate(apart) if result.plan]
+        savings = (
+            mean(1 - r[k].objective / apart[k].objective for k in planned) for r in (evolved, ours)
+        )
+        row(
+            f"{preset} ({len(planned)} with a phb plan)",
+            *(mean(results[k].objective for k in planned) for results in (apart, evolved, ours)),
+            f"{sum(a.objective < b.objective for a, b in zip(ours, evolved, strict=True))} of 10",
+            *(f"{saving:.1%}" for saving in savings),
+            f"{max(result.runtime for result in evolved):.1f} at most",
+        )
+
+
+if __name__ == "__main__":
+    main("pdpsi", proofs, gaps, algorithms)

@@ -1,0 +1,127 @@
+"""Seeded tiny pdpsi instances, and their optima by brute force. It uses no code of the product."""
+
+import random
+from functools import cache
+from itertools import permutations
+from math import dist, inf
+
+import planbound as pb
+
+
+def tiny_tables(seed):
+    """By turns one-way roads, slow loading, tight or no deadlines, and a limit on vehicles."""
+    rng = random.Random(seed)
+    items, customers = (
+        "ABC"[: rng.choice([1, 2, 3, 3])],
+        [f"C{k}" for k in range(rng.randint(2, 4))],
+    )
+    pairs = [(customer, item) for customer in customers for item in items]
+
+    def place(name, **columns):
+        return {"id": name, "x": rng.randint(-20, 20), "y": rng.randint(-20, 20), **columns}
+
+    tables = {
+        "format": 1,
+        "problem": "pdpsi",
+        "settings": {
+            "vehicle_capacity": rng.choice([10, 14.5, 40]),
+            "speed": rng.choice([1, 2]),
+            "loading_time": rng.choice([0, 0.1, 1]),
+            "soft_deadline": rng.choice([None, 0, 30, 50]),
+            "hard_deadline": rng.choice([None, None, 70, 100]),
+            "production_cost": rng.choice([0, 0.3, 10]),
+            "travel_cost": rng.choice([1, 3]),
+            "delay_cost": rng.choice([0.05, 0.5]),
+            "vehicle_cost": rng.choice([0, 10, 50]),
+            "max_vehicles": rng.choice([None, None, 2, 3]),
+        },
+        "sites": [place("plant", role="plant")],
+        "items": [
+            {
+                "id": item,
+                "unit_time": rng.choice([0.1, 0.8]),
+                "initial_setup": rng.choice([1, 5, 25]),
+            }
+            for item in items
+        ],
+        "setups": [
+            {"from": a, "to": b, "time": rng.randint(0, 9)} for a, b in permutations(items, 2)
+        ],
+        "customers": [place(name, unloading_time=rng.choice([0, 0.2, 1.5])) for name in customers],
+        "orders": [
+            {"customer": customer, "item": item, "quantity": rng.choice([0, 1, 2.5, 4, 5, 7, 9])}
+            for customer, item in rng.sample(pairs, min(len(pairs), rng.choice([5, 6])))
+        ],
+    }
+    if seed % 2:
+        tables["distances"] = [
+            {"from": a, "to": b, "distance": rng.choice([1, 3, 10, 25, 60])}
+            for a, b in permutations([*customers, "plant"], 2)
+        ]
+    return tables
+
+
+@cache
+def tiny(seed):
+    """An instance and its optimum, which is infinite if it has no plan."""
+    tables = tiny_tables(seed)
+    return pb.read(tables), brute_force(tables)
+
+
+def brute_force(tables):
+    """Every sequence, every split of the orders among vehicles, and every order of each route."""
+    settings, orders = tables["settings"], tables["orders"]
+    items = {row["id"]: row for row in tables["items"] if row["id"] in {o["item"] for o in orders}}
+    places = {row["id"]: row for row in tables["customers"] + tables["sites"]}
+    given = {(row["from"], row["to"]): row["distance"] for row in tables.get("distances", [])}
+    setups = {(row["from"], row["to"]): row["time"] for row in tables["setups"]}
+    soft, hard = (
+        inf if settings[f"{k}_deadline"] is None else settings[f"{k}_deadline"]
+        for k in ("soft", "hard")
+    )
+
+    def travel(a, b):
+        straight = dist(*((places[name]["x"], places[name]["y"]) for name in (a, b)))
+        return given.get((a, b), straight) / settings["speed"]
+
+    def route_cost(route, finish):
+        load = sum(order["quantity"] for order in route)
+        clock = max(finish[order["item"]] for order in route) + settings["loading_time"] * load
+        cost, at = settings["vehicle_cost"], "plant"
+        for order in route:
+            leg, at = travel(at, order["customer"]), order["customer"]
+            clock += leg
+            if clock > hard + 1e-9 or load > settings["vehicle_capacity"]:
+                return inf
+            cost += settings["travel_cost"] * leg
+            cost += settings["delay_cost"] * order["quantity"] * max(clock - soft, 0)
+            clock += places[at]["unloading_time"] * order["quantity"]
+        return cost + settings["travel_cost"] * travel(at, "plant")
+
+    def sequence_cost(sequence):
+        clock, finish = 0, {}
+        for before, item in zip((None, *sequence), sequence, strict=False):
+            clock += setups[before, item] if before else items[item]["initial_setup"]
+            clock += items[item]["unit_time"] * sum(
+                o["quantity"] for o in orders if o["item"] == item
+            )
+            finish[item] = clock
+
+        @cache
+        def cheapest_route(members):
+            chosen = [order for k, order in enumerate(orders) if members >> k & 1]
+            return min(route_cost(route, finish) for route in permutations(chosen))
+
+        @cache
+        def routing(left, vehicles):
+            parts = [part for part in range(1, left + 1) if vehicles and part & left == part]
+            costs = (cheapest_route(part) + routing(left ^ part, vehicles - 1) for part in parts)
+            return min(costs, default=inf) if left else 0
+
+        vehicles = settings["max_vehicles"] or len(orders)
+        return settings["production_cost"] * clock + routing(2 ** len(orders) - 1, vehicles)
+
+    return min(map(sequence_cost, permutations(items)))
+
+
+FEASIBLE = [seed for seed in range(80) if tiny(seed)[1] < inf]
