@@ -18,7 +18,7 @@ def build_model(
     """A plain Pyomo ConcreteModel. With `start`, its variables hold that plan's values."""
     import pyomo.environ as pyo
 
-    formulations = problem_of(instance).module("models", "formulations")
+    formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
     require_choice("formulation", formulation, FORMULATIONS)
     plan = None if start is None else valid_start(instance, start)
     if reason := why_too_large(

@@ -9,21 +9,33 @@ from .highs import MipOutcome, MixedIntegerProgram
 from .task import Task
 
 
-def attempt(
-    nonzeros: int, formulate: Callable[[Any], Formulation], exchange: Exchange, task: Task
-) -> bool:
-    """Build a formulation around the best plan and solve it, unless it is too large.
+class Catalogue:
+    """A problem's formulations by name. Each is a class that is built on the problem's network."""
 
-    Returns whether HiGHS reached its optimum.
-    """
-    seconds, best = exchange.seconds_left(), exchange.best()
-    if not seconds:
-        return False
-    if reason := why_too_large(nonzeros, seconds):
-        exchange.note(f"the {task.formulation} formulation was not tried: it {reason}")
-        return False
-    source = f"HiGHS on the {task.formulation} formulation"
-    return solve_formulation(formulate(best and best.plan), exchange, source, task).finished
+    def __init__(
+        self, network_of: Callable[[Any], Any], kind_of: Callable[[Any, str], Any]
+    ) -> None:
+        self._network_of, self._kind_of = network_of, kind_of
+
+    def nonzeros(self, instance: Any, name: str) -> int:
+        network = self._network_of(instance)
+        return self._kind_of(network, name).nonzeros(network)
+
+    def formulate(self, instance: Any, name: str, start: Any = None) -> Formulation:
+        network = self._network_of(instance)
+        return self._kind_of(network, name)(network, start)
+
+    def solve(self, instance: Any, exchange: Exchange, task: Task) -> bool:
+        """Build around the best plan and solve, unless it is too large. True if HiGHS finished."""
+        seconds, best = exchange.seconds_left(), exchange.best()
+        if not seconds:
+            return False
+        if reason := why_too_large(self.nonzeros(instance, task.formulation), seconds):
+            exchange.note(f"the {task.formulation} formulation was not tried: it {reason}")
+            return False
+        formulation = self.formulate(instance, task.formulation, best and best.plan)
+        source = f"HiGHS on the {task.formulation} formulation"
+        return solve_formulation(formulation, exchange, source, task).finished
 
 
 def solve_formulation(

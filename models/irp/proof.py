@@ -1,5 +1,6 @@
 """Which model bounds an instance, and in what order."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -32,9 +33,10 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
         formulations.solve(instance, exchange, task)
 
 
-def warm_up(exchange: Exchange) -> None:
+def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
     """Run every kernel once."""
-    Relaxation(Network(generate("S12T5", 0)), exchange, 10).tighten(rounds=1)
+    instance = generate("S12T5", 0)
+    Relaxation(Network(instance), new_exchange(instance), 10).tighten(rounds=1)
 
 
 def _relax(network: Network, exchange: Exchange, task: Task) -> bool:

@@ -1,5 +1,6 @@
 """Which model bounds an instance, and in what order."""
 
+from collections.abc import Callable
 from math import inf
 
 from ...instances.exchange import Exchange
@@ -25,13 +26,13 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
         if hit_limit or not is_small(network):
             return
     if exchange.seconds_left():
-        from . import formulations  # Pyomo takes longer to load than most small proofs take
+        from .formulations import FORMULATIONS  # Pyomo loads slower than many proofs run
 
-        formulations.solve(instance, exchange, task)
+        FORMULATIONS.solve(instance, exchange, task)
 
 
-def warm_up(exchange: Exchange) -> None:
+def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
     """Run every kernel once."""
     network = Network(generate("type2-n4-q60", 0))
-    master = Master(network, exchange)
+    master = Master(network, new_exchange(network.instance))
     list_routes(master.pricer, master.solve(network.earliest_finish, None, inf), 1.0)

@@ -4,7 +4,7 @@ from support import Recorder, incumbent_cost, read_case, run_heuristic
 
 import planbound as pb
 from planbound.models.highs import MixedIntegerProgram
-from planbound.models.pdpsi import formulations
+from planbound.models.pdpsi.formulations import FORMULATIONS
 from planbound.models.task import Task
 
 
@@ -15,7 +15,7 @@ from planbound.models.task import Task
 def test_the_compact_formulations_prove_the_brute_force_optimum(name, seed):
     instance, optimum = tiny(seed)
     recorder = Recorder(instance)
-    formulations.solve(instance, recorder, Task(name, cold=True, seed=0, nodes=None))
+    FORMULATIONS.solve(instance, recorder, Task(name, cold=True, seed=0, nodes=None))
     assert recorder.bound == pytest.approx(optimum, rel=1e-5)
     assert (recorder.best() or (None, float("inf")))[1] == pytest.approx(optimum, rel=1e-5)
 
@@ -28,7 +28,7 @@ def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(
 ):
     instance = read_case(f"pdpsi/{case}")
     plan, cost = run_heuristic(instance, name, 1)
-    built = formulations.formulate(instance, formulation, plan)
+    built = FORMULATIONS.formulate(instance, formulation, plan)
     assert incumbent_cost(built, plan) == pytest.approx(cost)
 
 
@@ -36,4 +36,4 @@ def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(
 def test_size_estimates_are_close(name):
     instance = pb.generate("pdpsi", "type1-n15")
     true = MixedIntegerProgram(pb.build_model(instance, name))._highs.getNumNz()
-    assert 0.7 * true <= formulations.nonzeros(instance, name) <= 2 * true
+    assert 0.7 * true <= FORMULATIONS.nonzeros(instance, name) <= 2 * true
