@@ -17,7 +17,7 @@ def proofs() -> None:
         instances = [pb.generate("pdpsi", preset, seed) for seed in (1, 2, 3)]
         results = [measured(instance, time_limit=120) for instance in instances]
         found = [
-            pb.solve(instance, method="search", time_limit=1).objective for instance in instances
+            measured(instance, method="search", time_limit=1)["objective"] for instance in instances
         ]
         seconds += [result["wall"] for result in results]
         row(
