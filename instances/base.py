@@ -1,7 +1,7 @@
 """What the instances, plans and checks of all problems have in common."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from math import fsum
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_type_hints
 
@@ -36,7 +36,7 @@ class Tables:
             raise InputError(faults)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
         tables = [name for name in self._row_kinds() if name != "settings"]
@@ -56,26 +56,26 @@ class Tables:
 
     def _tables(self) -> dict[str, Any]:
         tables: dict[str, Any] = {}
-        for field in fields(self):
-            value = getattr(self, field.name)
+        for entry in fields(self):
+            value = getattr(self, entry.name)
             if isinstance(value, Row):
-                tables[field.name] = value.to_dict()
-            elif isinstance(value, tuple) and (value or field.default is MISSING):
-                tables[field.name] = [row.to_dict() for row in value]
+                tables[entry.name] = value.to_dict()
+            elif isinstance(value, tuple) and (value or entry.default is MISSING):
+                tables[entry.name] = [row.to_dict() for row in value]
         return tables
 
     @classmethod
     def _row_kinds(cls) -> dict[str, type[Row]]:
         hints = get_type_hints(cls)
-        names = [field.name for field in fields(cls) if field.name != "name"]
+        names = [entry.name for entry in fields(cls) if entry.name != "name"]
         return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}
 
     @classmethod
     def _from_tables(cls, tables: Mapping[str, Any], faults: list[str]) -> Self:
         given: dict[str, Any] = {
-            field.name: tables.get(field.name)
-            for field in fields(cls)
-            if field.default is MISSING or tables.get(field.name) is not None
+            entry.name: tables.get(entry.name)
+            for entry in fields(cls)
+            if entry.default is MISSING or tables.get(entry.name) is not None
         }
         try:
             built = cls(**given)
@@ -90,13 +90,15 @@ class Tables:
 class Instance(Tables):
     """The data of one problem."""
 
+    weights: ClassVar[dict[str, str]] = {}  # with two objectives, the setting that weighs each
+
     name: str = ""
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Build from the content of a file. Raises InputError with every fault."""
         require_header(document, [cls.problem])
-        known = ["format", "problem", *(field.name for field in fields(cls))]
+        known = ["format", "problem", *(entry.name for entry in fields(cls))]
         faults = [
             f"unknown table {shown(name)}; {choices(name, known)}"
             for name, value in document.items()
@@ -142,6 +144,7 @@ class Check:
 
     costs: dict[str, float]
     violations: list[str]
+    objectives: dict[str, float] = field(default_factory=dict)  # unweighted, where there are two
 
     @property
     def valid(self) -> bool:
@@ -152,19 +155,29 @@ class Check:
         return fsum(self.costs.values())
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("valid", "objective", "costs", "violations")}
+        names = [
+            "valid",
+            "objective",
+            "costs",
+            "violations",
+            *["objectives"] * bool(self.objectives),
+        ]
+        return {name: getattr(self, name) for name in names}
 
     def __str__(self) -> str:
         verdict = "valid" if self.valid else "NOT VALID"
-        lines = [f"{'plan':<14}{verdict}", *cost_lines(self.costs)]
+        lines = [f"{'plan':<16}{verdict}", *cost_lines(self.costs, self.objectives)]
         return "\n".join(lines + [f"broken: {violation}" for violation in self.violations])
 
 
-def cost_lines(costs: Mapping[str, float]) -> list[str]:
+def cost_lines(costs: Mapping[str, float], objectives: Mapping[str, float]) -> list[str]:
     """The total cost and its parts, a line each."""
     total = f"{fsum(costs.values()):,.2f}"
-    parts = [f"  {part:<12}{cost:>{len(total)},.2f}" for part, cost in costs.items()]
-    return [f"{'cost':<14}{total}", *parts]
+    lines = [f"{'cost':<16}{total}"]
+    for part, cost in costs.items():
+        unweighted = f" (unweighted: {objectives[part]:,.2f})" if part in objectives else ""
+        lines.append(f"  {part.replace('_', ' '):<14}{cost:>{len(total)},.2f}{unweighted}")
+    return lines
 
 
 def require_header(document: Mapping[str, Any], problems: list[str]) -> None:

@@ -1,0 +1,18 @@
+"""Supplier scheduling with multi-trip pickup (Beheshtinia, Ahmadi and Fathi 2021)."""
+
+from .checker import check
+from .data import Instance
+from .generator import PRESETS, generate
+from .infeasibility import why_infeasible
+from .plan import Plan, overview, plan_tables
+
+__all__ = [
+    "PRESETS",
+    "Instance",
+    "Plan",
+    "check",
+    "generate",
+    "overview",
+    "plan_tables",
+    "why_infeasible",
+]

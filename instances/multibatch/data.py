@@ -1,0 +1,81 @@
+"""The tables of a supplier scheduling instance, and the rules between their rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+from ..columns import Amount, Id, Positive
+from ..places import Distance, MappedInstance, Place, Rounding, place_faults
+from ..tables import Row, repeated, unknown
+
+MAX_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
+
+
+class Settings(Row):
+    time_weight: Amount
+    fuel_weight: Amount
+    distance_rounding: Rounding = "none"
+
+
+class Site(Place):
+    role: Literal["factory"]
+
+
+class Supplier(Place):
+    speed: Positive
+
+
+class Vehicle(Row):
+    id: Id
+    capacity: Positive
+    speed: Positive
+    fuel_per_distance: Amount
+
+
+class Order(Row):
+    id: Id
+    size: Amount
+    processing_time: Amount
+
+
+class Eligibility(Row):
+    order: Id
+    supplier: Id
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(MappedInstance):
+    """A factory's orders, the suppliers that can make them, and the vehicles that fetch them."""
+
+    problem: ClassVar[str] = "multibatch"
+    weights: ClassVar[dict[str, str]] = {"delivery_time": "time_weight", "fuel": "fuel_weight"}
+
+    settings: Settings
+    sites: Sequence[Site]
+    suppliers: Sequence[Supplier]
+    vehicles: Sequence[Vehicle]
+    orders: Sequence[Order]
+    eligibility: Sequence[Eligibility] = ()
+    distances: Sequence[Distance] = ()
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        """The suppliers in their order, then the factory."""
+        return (*self.suppliers, *self.sites)
+
+    def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
+        places: dict[str, Sequence[Place]] = {"sites": self.sites, "suppliers": self.suppliers}
+        yield from place_faults(places, self.distances, cells_valid)
+        yield from repeated("sites", self.sites, "role")
+        if not self.sites:
+            yield "table sites, column role: no factory; allowed: one factory"
+        yield from repeated("vehicles", self.vehicles, "id")
+        yield from repeated("orders", self.orders, "id")
+        yield from unknown("eligibility", self.eligibility, "order", [o.id for o in self.orders])
+        suppliers = [supplier.id for supplier in self.suppliers]
+        yield from unknown("eligibility", self.eligibility, "supplier", suppliers)
+        yield from repeated("eligibility", self.eligibility, "order", "supplier")
+        for table, most in MAX_ROWS.items():
+            if len(getattr(self, table)) > most:
+                yield f"table {table}: {len(getattr(self, table))} rows; allowed: up to {most}"
