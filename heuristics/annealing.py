@@ -11,7 +11,7 @@ from .offering import Offering
 
 SLICE_SECONDS = 0.02
 FIXED_SLICE = 100  # rounds, where runs must repeat
-HOT, WARM, COLD = 0.8, 0.2, 0.03  # temperatures, in the annealer's scale
+HOT, WARM = 0.8, 0.2  # temperatures, in the annealer's scale
 
 
 class Phase(NamedTuple):
@@ -28,6 +28,7 @@ class Annealer(Protocol):
 
     size: int  # roughly the number of decisions
     scale: float  # the cost of a typical small change
+    cold: float  # the last temperature, in that scale
 
     def best_cost(self) -> float: ...
 
@@ -84,7 +85,7 @@ class Cooler:
             cooled = max((budget.progress - began) / share, (budget.done - done) / most_rounds)
             if cooled >= 1:
                 break
-            self._run_slice(annealer.scale * heat * (COLD / heat) ** cooled, most_rounds)
+            self._run_slice(annealer.scale * heat * (annealer.cold / heat) ** cooled, most_rounds)
         self._offering.now(annealer.best_cost())
 
     def _run_slice(self, temperature: float, most_rounds: int) -> None:

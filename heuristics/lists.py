@@ -1,4 +1,4 @@
-"""Lists of distinct numbers inside kernels. Such a list holds its length first."""
+"""Lists inside kernels. One that grows holds its length first."""
 
 from ..compiled.arrays import Flags, Ints
 from ..compiled.jit import inner
@@ -27,3 +27,9 @@ def copy(source: Ints, target: Ints) -> None:
     """A loop compiles many times faster than a slice assignment."""
     for k in range(len(source)):
         target[k] = source[k]
+
+
+@inner
+def reverse(items: Ints, first: int, last: int) -> None:
+    for k in range((last - first + 1) // 2):
+        items[first + k], items[last - k] = items[last - k], items[first + k]

@@ -35,6 +35,8 @@ class Best(NamedTuple):
 
 
 class Search:
+    cold = 0.03
+
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
         self._data = data = stored.new_data(network)

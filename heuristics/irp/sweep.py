@@ -7,6 +7,7 @@ import numpy as np
 from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import any_int, inner, kernel
 from ...instances.irp.network import Network, Trip
+from ..lists import reverse
 
 
 class Sweep(NamedTuple):
@@ -124,7 +125,6 @@ def improve_by_two_opt(leg: Floats, route: Ints) -> None:
                 old = leg[before, route[first]] + leg[route[last], after]
                 new = leg[before, route[last]] + leg[route[first], after] + turning
                 if new < old - 1e-9 * (1 + old + abs(turning)):
-                    for k in range((last - first + 1) // 2):
-                        route[first + k], route[last - k] = route[last - k], route[first + k]
+                    reverse(route, first, last)
                     improved = True
                     break

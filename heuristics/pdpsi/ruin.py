@@ -2,6 +2,7 @@
 
 from ...compiled.arrays import Ints
 from ...compiled.jit import inner
+from ..lists import reverse
 from ..rng import Rng, below, uniform
 from ..strings import choose_string
 from .state import State, remove_stop, settle
@@ -44,12 +45,6 @@ def change_sequence(sequence: Ints, rng: Rng) -> None:
         sequence[first], sequence[last] = sequence[last], sequence[first]
         return
     middle = first + below(rng, last - first)
-    _reverse(sequence, first, middle)
-    _reverse(sequence, middle + 1, last)
-    _reverse(sequence, first, last)
-
-
-@inner
-def _reverse(items: Ints, first: int, last: int) -> None:
-    for k in range((last - first + 1) // 2):
-        items[first + k], items[last - k] = items[last - k], items[first + k]
+    reverse(sequence, first, middle)
+    reverse(sequence, middle + 1, last)
+    reverse(sequence, first, last)

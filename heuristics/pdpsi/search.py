@@ -38,6 +38,8 @@ class Best(NamedTuple):
 
 
 class Search:
+    cold = 0.03
+
     def __init__(self, network: Network, seed: int) -> None:
         self._network, self._chooser = network, np.random.default_rng([seed, 1])
         self._data = data = new_data(network)

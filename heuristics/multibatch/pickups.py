@@ -1,0 +1,137 @@
+"""A plan as one list of pickups, which every supplier and every vehicle follows.
+
+A supplier does best to make orders as they are picked up, so some optimal plan has this form.
+A vehicle returns to the factory wherever its batch label changes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled.arrays import Floats, Ints
+from ...compiled.jit import inner
+from ...instances.multibatch.network import Network, Schedule
+
+ORDER, SUPPLIER, VEHICLE, BATCH = range(4)
+
+
+class Data(NamedTuple):
+    distance: Floats
+    size: Floats
+    duration: Floats  # [order, supplier]; infinite where the order is not eligible
+    room: Floats
+    slowness: Floats
+    fuel: Floats
+    time_weight: float
+    fuel_weight: float
+
+
+class Clocks(NamedTuple):
+    """Scratch space for timing a plan."""
+
+    supplier: Floats
+    vehicle: Floats
+    load: Floats
+    place: Ints
+    batch: Ints
+    on_board: Ints
+    pickup: Floats  # by position in the list
+
+
+def new_data(network: Network) -> Data:
+    return Data(
+        distance=network.distance,
+        size=network.size,
+        duration=np.where(network.eligible, network.work[:, None] / network.pace, np.inf),
+        room=network.room,
+        slowness=1 / network.speed,
+        fuel=network.fuel,
+        time_weight=network.time_weight,
+        fuel_weight=network.fuel_weight,
+    )
+
+
+def new_clocks(network: Network) -> Clocks:
+    vehicle, load = np.zeros((2, network.vehicles))
+    place, batch, on_board = np.zeros((3, network.vehicles), np.int64)
+    supplier, pickup = np.zeros(network.suppliers), np.zeros(network.orders)
+    return Clocks(supplier, vehicle, load, place, batch, on_board, pickup)
+
+
+@inner
+def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
+    """Infinite if a batch is overloaded or an order is not eligible."""
+    factory, times, fuel = len(clocks.supplier), 0.0, 0.0
+    for supplier in range(factory):
+        clocks.supplier[supplier] = 0.0
+    for v in range(len(data.room)):
+        clocks.vehicle[v], clocks.place[v], clocks.batch[v], clocks.on_board[v] = (
+            0.0,
+            factory,
+            -1,
+            0,
+        )
+    for k in range(len(pickups)):
+        order, supplier, v = pickups[k, ORDER], pickups[k, SUPPLIER], pickups[k, VEHICLE]
+        ready = clocks.supplier[supplier] = (
+            clocks.supplier[supplier] + data.duration[order, supplier]
+        )
+        if pickups[k, BATCH] == clocks.batch[v]:
+            way, load = data.distance[clocks.place[v], supplier], clocks.load[v] + data.size[order]
+            clocks.on_board[v] += 1
+        else:
+            home = data.distance[clocks.place[v], factory]
+            times += clocks.on_board[v] * (clocks.vehicle[v] + home * data.slowness[v])
+            way, load = home + data.distance[factory, supplier], data.size[order]
+            clocks.on_board[v], clocks.batch[v] = 1, pickups[k, BATCH]
+        if load > data.room[v] or ready == np.inf:
+            return np.inf
+        fuel += way * data.fuel[v]
+        clocks.pickup[k] = clocks.vehicle[v] = max(
+            clocks.vehicle[v] + way * data.slowness[v], ready
+        )
+        clocks.place[v], clocks.load[v] = supplier, load
+    for v in range(len(data.room)):
+        home = data.distance[clocks.place[v], factory]
+        times += clocks.on_board[v] * (clocks.vehicle[v] + home * data.slowness[v])
+        fuel += home * data.fuel[v]
+    return data.time_weight * times + data.fuel_weight * fuel
+
+
+def from_schedule(network: Network, schedule: Schedule) -> Ints:
+    """In order of pickup time, which costs no more than the schedule."""
+    table = network.timetable(schedule)
+    batches = [(v, batch) for v, own in enumerate(schedule.batches) for batch in own]
+    rows = [
+        (i, table.supplier[i], v, label) for label, (v, batch) in enumerate(batches) for i in batch
+    ]
+    return np.array(sorted(rows, key=lambda row: table.pickup[row[ORDER]]), np.int64)
+
+
+def first_pickups(data: Data) -> Ints:
+    """Short orders first, each where it adds least. A new batch is charged part of its fuel."""
+    suppliers, vehicles = data.duration.shape[1], len(data.room)
+    out, home = data.distance[-1, :-1], data.distance[:, -1]
+    line, place = np.zeros(suppliers), np.full(vehicles, suppliers)
+    clock, load, on_board = np.zeros((3, vehicles))
+    label, slowness = np.zeros(vehicles, np.int64), data.slowness[:, None]
+    pickups: list[tuple[object, ...]] = []
+    for order in np.argsort(data.duration.min(axis=1), kind="stable").tolist():
+        size, allowed = data.size[order], np.isfinite(data.duration[order])
+        ready = line + np.where(allowed, data.duration[order], 0)
+        ways = np.stack([data.distance[place, :-1], home[place, None] + out])  # join, or start anew
+        pickup = np.maximum(clock[:, None] + ways * slowness, ready)
+        back = pickup + home[:-1] * slowness
+        back[0] += on_board[:, None] * (back[0] - (clock + home[place] * data.slowness)[:, None])
+        fuel = (ways + home[:-1] - home[place, None]) * data.fuel[:, None]
+        fuel[1] *= 0.4
+        fits = np.stack([(load + size <= data.room) & (on_board > 0), size <= data.room])
+        cost = data.time_weight * back + data.fuel_weight * fuel
+        cost = np.where(fits[..., None] & allowed, cost, np.inf)
+        anew, v, supplier = np.unravel_index(cost.argmin(), cost.shape)
+        if anew:
+            label[v], load[v], on_board[v] = len(pickups), 0, 0
+        line[supplier], clock[v], place[v] = ready[supplier], pickup[anew, v, supplier], supplier
+        load[v], on_board[v] = load[v] + size, on_board[v] + 1
+        pickups.append((order, supplier, v, label[v]))
+    return np.array(pickups, np.int64)
