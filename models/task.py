@@ -8,3 +8,4 @@ class Task(NamedTuple):
     cold: bool  # the formulation alone, without our own relaxations
     seed: int
     nodes: int | None  # of branching
+    cap: float | None = None  # on the second objective, in a step of a frontier

@@ -1,0 +1,1 @@
+"""Formulations and bounds for supplier scheduling with multi-trip pickup."""

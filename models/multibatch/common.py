@@ -1,0 +1,52 @@
+"""What both formulations share. Orders, suppliers and vehicles are indexed by their ids."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...instances.multibatch.network import Network
+
+
+def base_model(network: Network) -> Any:
+    """A model with the sets, and the assignment `makes` of orders to suppliers."""
+    instance, model = network.instance, pyo.ConcreteModel(name="multibatch")
+    model.orders = pyo.Set(initialize=[order.id for order in instance.orders])
+    model.suppliers = pyo.Set(initialize=[supplier.id for supplier in instance.suppliers])
+    model.vehicles = pyo.Set(initialize=[vehicle.id for vehicle in instance.vehicles])
+    model.positions = pyo.RangeSet(network.orders)
+
+    def limits(m: Any, order: str, supplier: str) -> tuple[int, int]:
+        """(3)"""
+        return 0, int(network.eligible[m.orders.ord(order) - 1, m.suppliers.ord(supplier) - 1])
+
+    model.makes = pyo.Var(model.orders, model.suppliers, domain=pyo.Binary, bounds=limits)
+    model.ready = pyo.Var(model.orders, bounds=(0, last_ready(network)))
+
+    @model.Constraint(model.orders)
+    def one_supplier(m: Any, order: str) -> Any:
+        """(2)"""
+        return sum(m.makes[order, :]) == 1
+
+    return model
+
+
+def add_objective(model: Any, network: Network, delivery_time: Any, fuel: Any) -> None:
+    model.delivery_time, model.fuel = pyo.Expression(expr=delivery_time), pyo.Expression(expr=fuel)
+    weighted = network.time_weight * model.delivery_time + network.fuel_weight * model.fuel
+    model.cost = pyo.Objective(expr=weighted)
+
+
+def last_ready(network: Network) -> float:
+    return float(network.work.sum() / network.pace.min(initial=1e9))
+
+
+def last_delivery(network: Network) -> float:
+    driving = 2 * network.orders * network.distance.max() / network.speed.min(initial=1e9)
+    return last_ready(network) + float(driving)
+
+
+def named_distances(network: Network) -> dict[tuple[str, str], float]:
+    ids = [place.id for place in network.instance.places]
+    return {
+        (a, b): float(network.distance[i, j]) for i, a in enumerate(ids) for j, b in enumerate(ids)
+    }
