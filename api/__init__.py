@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from planbound.hybrid.frontier import Frontier, frontier
     from planbound.hybrid.inputs import check, generate, presets, read
     from planbound.hybrid.modelling import build_model
     from planbound.hybrid.result import Progress, Result
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Frontier",
     "InputError",
     "Instance",
     "Plan",
@@ -24,6 +26,7 @@ __all__ = [
     "Result",
     "build_model",
     "check",
+    "frontier",
     "generate",
     "presets",
     "read",
@@ -31,6 +34,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "hybrid.frontier": ("Frontier", "frontier"),
     "hybrid.inputs": ("check", "generate", "presets", "read"),
     "hybrid.modelling": ("build_model",),
     "hybrid.result": ("Progress", "Result"),

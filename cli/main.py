@@ -24,6 +24,7 @@ app = typer.Typer(
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="An instance file (JSON).")]
 FormulationName = Annotated[str, Option(metavar="NAME", help="strong or paper.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -61,7 +62,7 @@ def solve(
     ] = None,
     gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1%.")] = 0.0,
     seed: Seed = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")] = None,
+    threads: Threads = None,
     start: Annotated[
         Path | None, Option(metavar="PLAN", help="A plan to start from; the result is no worse.")
     ] = None,
@@ -72,13 +73,11 @@ def solve(
     """Find a plan, a lower bound and the gap between them."""
     from ..hybrid import inputs
     from ..hybrid.solve import solve as run_solve
-    from ..instances.files import json_text, require_writable
+    from ..instances.files import json_text
     from ..report.terminal import live_progress, plan_overview
 
     data = inputs.read(instance)
-    if out:
-        require_writable(out, ".json")
-        _refuse_overwriting(instance, out)
+    _require_output(instance, out)
     if not quiet:
         _show_announcements()
     with live_progress(not quiet) as callback:
@@ -105,6 +104,32 @@ def solve(
             overview = "" if quiet or not result.plan else plan_overview(result)
             print(f"{overview}\n\n{result}" if overview else result)
     raise typer.Exit(0 if result.plan else NO_PLAN_OR_BROKEN_RULE)
+
+
+@app.command()
+def frontier(
+    instance: InstanceFile,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds in all.")] = 60,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the plans as JSON.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the frontier file instead.")] = False,
+) -> None:
+    """List the plans that no other beats in both objectives."""
+    from ..hybrid import inputs
+    from ..hybrid.frontier import frontier as run_frontier
+    from ..instances.files import json_text
+
+    data = inputs.read(instance)
+    _require_output(instance, out)
+    _show_announcements()
+    found = run_frontier(data, time_limit=time_limit, seed=seed, threads=threads)
+    try:
+        if out:
+            found.write(out)
+    finally:
+        print(json_text(found.to_dict()).rstrip() if as_json else found)
+    raise typer.Exit(0 if found.points else NO_PLAN_OR_BROKEN_RULE)
 
 
 @app.command()
@@ -157,8 +182,12 @@ def export(
     modelling.export(inputs.read(instance), out, formulation)
 
 
-def _refuse_overwriting(instance: Path, out: Path) -> None:
-    if out.exists() and out.samefile(instance):
+def _require_output(instance: Path, out: Path | None) -> None:
+    from ..instances.files import require_writable
+
+    if out:
+        require_writable(out, ".json")
+    if out and out.exists() and out.samefile(instance):
         raise InputError("is the instance itself; allowed: another file for the result", str(out))
 
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from math import inf
 from typing import Any
 
-from ..instances.base import Instance
+from ..instances.base import Check, Instance
 from ..instances.exchange import Priced
 from .problems import problem_of
 from .result import OPTIMAL_GAP, Progress, relative_gap
@@ -28,7 +28,7 @@ class Board:
         self.started = time.monotonic()
         self.changed = threading.Event()
         self.stop_reason: str | None = None
-        self.costs: dict[str, float] = {}
+        self.check = Check({}, [])  # of the best plan
         self.plan_source: str | None = None
         self.notes: list[str] = []
         self.history: list[Progress] = []
@@ -49,7 +49,7 @@ class Board:
         with self._lock:
             if check.valid and (not self._best or check.objective < self._best.cost * (1 - 1e-12)):
                 self._best = Priced(plan, check.objective)
-                self.costs, self.plan_source = check.costs, source
+                self.check, self.plan_source = check, source
                 self._update()
 
     def offer_bound(self, bound: float, source: str) -> None:

@@ -34,6 +34,7 @@ PROBLEMS: Mapping[str, Problem] = {
     for problem in [
         Problem("irp", "inbound inventory routing", ("hga1", "hga2", "mhga1", "mhga2")),
         Problem("pdpsi", "production sequence and delivery", ("hgap", "phb")),
+        Problem("multibatch", "supplier scheduling with multi-trip pickup", ("sga", "dga")),
     ]
 }
 

@@ -35,7 +35,7 @@ class Prover:
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox.put((instance, task, time.time() + seconds, self._sent and self._sent.plan))
         self._closing = False
-        self.finished = False  # it ran to its end, without a failure
+        self.finished = False  # it did all that it was asked to
         self.plans: queue.SimpleQueue[tuple[Any, str]] = queue.SimpleQueue()
         # A fresh interpreter, not multiprocessing: the user's script needs no __main__ guard.
         self._process = subprocess.Popen(
@@ -92,7 +92,7 @@ class Prover:
 
     def _read(self) -> None:
         assert self._process.stdout
-        failure = None
+        failure, ended = None, False
         with suppress(EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
             while True:
                 kind, *content = pickle.load(pipe)
@@ -106,8 +106,8 @@ class Prover:
                 elif kind == "failure":
                     failure = content[0]
                 else:
-                    self.finished = True
-        if failure or not (self.finished or self._closing):
+                    self.finished, ended = content[0], True
+        if failure or not (ended or self._closing):
             cause = failure or f"its process ended with status {self._process.wait()}"
             self._board.note(f"the proof failed, and the bound is the last one before: {cause}")
         self._board.changed.set()

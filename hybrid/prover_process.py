@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from ..instances.base import Instance
 from .board import Board
+from .objectives import sweep
 from .problems import problem_of
 
 
@@ -21,13 +22,14 @@ class Relay(Board):
         super().__init__(instance, seconds)
         self._pipe, self._sending = pipe, threading.Lock()
         self._highest_sent = -inf
+        self.sends_all_plans = False
 
     def receive(self, plan: Any) -> None:
         super().offer_plan(plan, "the parent")
 
     def offer_plan(self, plan: Any, source: str) -> None:
         super().offer_plan(plan, source)
-        if (best := self.best()) and best.plan is plan:
+        if self.sends_all_plans or ((best := self.best()) and best.plan is plan):
             self.send("plan", plan, source)
 
     def offer_bound(self, bound: float, source: str) -> None:
@@ -63,11 +65,15 @@ def main() -> None:
             relay.receive(plan)
         threading.Thread(target=_listen, args=[relay], daemon=True).start()
         proof = problem_of(instance).module("models", "proof")
-        if task:
+        complete = True
+        if not task:
+            proof.warm_up(lambda small: Board(small, inf))
+        elif task.cap is None:
             proof.prove(instance, relay, task)
         else:
-            proof.warm_up(Board(instance, inf))
-        relay.send("finished")
+            relay.sends_all_plans = True
+            complete = sweep(instance, relay, task)
+        relay.send("finished", complete)
     except Exception as error:
         relay.send("failure", f"{type(error).__name__}: {error}")
     os._exit(0)

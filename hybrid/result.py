@@ -39,6 +39,7 @@ class Result:
     objective: float | None
     lower_bound: float | None
     costs: dict[str, float]
+    objectives: dict[str, float]
     stop_reason: str
     runtime: float
     method: str
@@ -62,8 +63,9 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of the result file, which is also a plan file."""
         names = (
-            "status objective lower_bound gap costs stop_reason runtime method heuristic "
-            "formulation seed limits plan_source bound_source start_objective notes versions"
+            "status objective lower_bound gap costs objectives stop_reason runtime method "
+            "heuristic formulation seed limits plan_source bound_source start_objective notes "
+            "versions"
         )
         tables = problem_of(self.instance).module("instances").plan_tables
         return {
@@ -80,17 +82,17 @@ class Result:
         write_json(self.to_dict(), path)
 
     def __str__(self) -> str:
-        lines = [f"{'status':<14}{self.status}"]
+        lines = [f"{'status':<16}{self.status}"]
         if self.plan is not None:
-            lines += cost_lines(self.costs)
+            lines += cost_lines(self.costs, self.objectives)
         if self.lower_bound is not None:
-            lines.append(f"{'lower bound':<14}{self.lower_bound:,.2f} ({self.bound_source})")
+            lines.append(f"{'lower bound':<16}{self.lower_bound:,.2f} ({self.bound_source})")
         if self.gap is not None:
-            lines.append(f"{'gap':<14}{self.gap:.2%}")
+            lines.append(f"{'gap':<16}{self.gap:.2%}")
         if self.start_objective is not None:
             gap = relative_gap(self.start_objective, self.lower_bound)
             suffix = "" if gap is None else f" (gap {gap:.2%})"
-            lines.append(f"{'start plan':<14}{self.start_objective:,.2f}{suffix}")
+            lines.append(f"{'start plan':<16}{self.start_objective:,.2f}{suffix}")
         reason = self.stop_reason.replace("_", " ")
-        lines.append(f"{'stopped':<14}{reason}, after {self.runtime:.1f} s of {self.method}")
+        lines.append(f"{'stopped':<16}{reason}, after {self.runtime:.1f} s of {self.method}")
         return "\n".join(lines + [f"note: {note}" for note in self.notes])

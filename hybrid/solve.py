@@ -1,10 +1,6 @@
 """`solve`: one clock over search and proof, and the result at its end."""
 
 import platform
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from math import isfinite
@@ -12,8 +8,9 @@ from math import isfinite
 from ..instances.base import Instance, Plan
 from ..instances.files import Source
 from .board import Board
-from .compilation import compile_kernels
+from .compilation import compile_kernels, load_kernels
 from .inputs import valid_start
+from .interrupts import stopping_on_ctrl_c
 from .options import Options
 from .problems import problem_of
 from .result import OPTIMAL_GAP, Result
@@ -57,7 +54,7 @@ def solve(
     options.validate(problem)
     board = Board(instance, options.seconds, gap)
     schedule = Schedule(instance, options, board, callback)
-    with _stopping_on_ctrl_c(board):
+    with stopping_on_ctrl_c(board):
         if start is not None:
             board.offer_plan(valid_start(instance, start), "the start plan")
         started_from = board.best()
@@ -69,25 +66,12 @@ def solve(
             board.offer_bound(bound, "counting bound")
             if method != "exact" and not board.stop_reason:
                 compile_kernels(problem, board)
+                first = [heuristic] if heuristic else [problem.algorithms[0], "search"]
+                load_kernels(problem, board, first if method == "hybrid" else [method])
             if not board.stop_reason:
                 schedule.run()
         schedule.report()
     return _result(instance, options, board, started_from and started_from.cost)
-
-
-@contextmanager
-def _stopping_on_ctrl_c(board: Board) -> Iterator[None]:
-    """A flag, since an exception could strike anywhere and lose the plan."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    previous = signal.getsignal(signal.SIGINT)
-    if not on_main_thread or previous is None:
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: board.stop("interrupted"))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
@@ -105,7 +89,8 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             status=status,
             objective=end.objective,
             lower_bound=bound,
-            costs=board.costs,
+            costs=board.check.costs,
+            objectives=board.check.objectives,
             stop_reason=str(board.stop_reason),
             runtime=end.time,
             method=options.method,
@@ -113,7 +98,7 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             formulation=options.formulation if options.method in ("hybrid", "exact") else None,
             seed=int(options.seed),
             limits={
-                "time_limit": board.seconds if isfinite(board.seconds) else None,
+                "time_limit": options.seconds if isfinite(options.seconds) else None,
                 "iterations": None if options.iterations is None else int(options.iterations),
                 "gap": float(options.gap),
                 "threads": int(options.threads),
