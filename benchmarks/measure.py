@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -58,13 +58,13 @@ def row(*cells: object) -> None:
     print("|", " | ".join(texts), "|", flush=True)
 
 
-def compare_with_known(folder: Path, problem: str) -> None:
+def compare_with_known(folder: Path, problem: str, provers: Sequence[str]) -> None:
     """Proofs of the proven cases, and 30 s of search on the others."""
-    header("case", "best known", "search", "difference", "hybrid", "exact")
+    header("case", "best known", "search", "difference", *provers)
     for name, instance, cost, proven in known_cases(folder, problem):
         found = measured(instance, method="search", time_limit=2 if proven else 30)["objective"]
-        proofs = ["", ""]
-        for number, method in enumerate(("hybrid", "exact") if proven else ()):
+        proofs = [""] * len(provers)
+        for number, method in enumerate(provers if proven else ()):
             result = measured(instance, method=method, time_limit=120)
             proofs[number] = (
                 f"{result['status']}, {result['objective']:.4f}, {result['runtime']:.1f} s"
@@ -72,7 +72,9 @@ def compare_with_known(folder: Path, problem: str) -> None:
         row(name, f"{cost:.4f}", f"{found:.4f}", f"{round(found / cost - 1, 4) + 0:+.2%}", *proofs)
 
 
-def main(problem: str, *tables: Callable[[], None]) -> None:
+def main(
+    problem: str, *tables: Callable[[], None], provers: Sequence[str] = ("hybrid", "exact")
+) -> None:
     by_name = {table.__name__: table for table in tables}
     parser = argparse.ArgumentParser(description=f"Print one table of the {problem} benchmark.")
     parser.add_argument("table", choices=[*by_name, "cases"])
@@ -82,6 +84,6 @@ def main(problem: str, *tables: Callable[[], None]) -> None:
         parser.error("cases needs a folder")
     measured(pb.generate(problem, next(iter(pb.presets(problem)))), time_limit=0.1)  # compiles
     if arguments.table == "cases":
-        compare_with_known(arguments.folder, problem)
+        compare_with_known(arguments.folder, problem, provers)
     else:
         by_name[arguments.table]()

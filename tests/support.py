@@ -1,6 +1,8 @@
 """What the tests of all problems share."""
 
 import csv
+import subprocess
+import sys
 import time
 from math import inf
 from pathlib import Path
@@ -13,6 +15,7 @@ from planbound.models.highs import MixedIntegerProgram
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
+COMMAND = [sys.executable, "-m", "planbound"]
 
 
 def known_cases(problem, proven_only=False):
@@ -76,3 +79,9 @@ def incumbent_cost(formulation, plan):
     """With no time at all, HiGHS has an incumbent only if the start is complete and feasible."""
     program = MixedIntegerProgram(formulation.model)
     return program.solve(0, start=formulation.values(plan)).objective
+
+
+def run_command(*arguments):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    return done

@@ -7,32 +7,26 @@ import sys
 
 import psutil
 import pytest
-from support import CASES, ROOT
+from support import CASES, COMMAND, ROOT, run_command
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
 
-COMMAND = [sys.executable, "-m", "planbound"]
 TINY, TINY_PLAN = CASES / "irp/tiny-plain.json", CASES / "irp/tiny-plain.plan.json"
-
-
-def run(*arguments):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
-    assert "Traceback" not in done.stderr
-    return done
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_example_is_solved_saved_and_checked(problem, tmp_path):
     example, out = ROOT / "examples" / f"{problem}.json", tmp_path / "result.json"
-    solved = run("solve", example, "--json", "--out", out)
+    solved = run_command("solve", example, "--json", "--out", out)
     assert solved.returncode == 0
     assert solved.stdout == out.read_text()
     result, verdict = (
         json.loads(solved.stdout),
-        json.loads(run("check", example, out, "--json").stdout),
+        json.loads(run_command("check", example, out, "--json").stdout),
     )
     assert result["status"] == "optimal"
+    assert verdict.pop("objectives", {}) == result["objectives"]
     assert verdict == {
         "valid": True,
         "violations": [],
@@ -41,27 +35,30 @@ def test_each_example_is_solved_saved_and_checked(problem, tmp_path):
 
 
 def test_solve_prints_the_plan_its_cost_the_bound_and_the_gap():
-    text = run("solve", TINY).stdout
+    text = run_command("solve", TINY).stdout
     assert all(words in text for words in ("collects", "688.66", "lower bound", "gap"))
 
 
 def test_generate_lists_presets_prints_and_saves(tmp_path):
-    assert len(run("generate", "irp").stdout.splitlines()) == 14
-    run("generate", "irp", "S12T5", "--seed", 3, "--out", tmp_path / "a.json")
-    printed = json.loads(run("generate", "irp", "S12T5", "--seed", 3).stdout)
+    assert len(run_command("generate", "irp").stdout.splitlines()) == 14
+    run_command("generate", "irp", "S12T5", "--seed", 3, "--out", tmp_path / "a.json")
+    printed = json.loads(run_command("generate", "irp", "S12T5", "--seed", 3).stdout)
     assert pb.read(tmp_path / "a.json") == pb.read(printed) == pb.generate("irp", "S12T5", 3)
 
 
 def test_export_writes_the_model(tmp_path):
-    assert run("export", TINY, "--out", tmp_path / "m.lp", "--formulation", "paper").returncode == 0
+    assert (
+        run_command("export", TINY, "--out", tmp_path / "m.lp", "--formulation", "paper").returncode
+        == 0
+    )
     assert "stock_balance_S1_2" in (tmp_path / "m.lp").read_text()
 
 
 def test_a_broken_rule_or_no_plan_gives_status_1():
-    checked = run("check", CASES / "irp/tiny-big-loads.json", TINY_PLAN)
+    checked = run_command("check", CASES / "irp/tiny-big-loads.json", TINY_PLAN)
     assert checked.returncode == 1
     assert "shortage" in checked.stdout
-    assert run("solve", TINY, "--method", "exact", "--time-limit", 0).returncode == 1
+    assert run_command("solve", TINY, "--method", "exact", "--time-limit", 0).returncode == 1
 
 
 @pytest.mark.parametrize(
@@ -79,7 +76,7 @@ def test_a_broken_rule_or_no_plan_gives_status_1():
     ],
 )
 def test_bad_input_gives_status_2_and_says_why(arguments, words):
-    done = run(*arguments)
+    done = run_command(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert words in done.stderr
 
