@@ -16,8 +16,9 @@ test: $(TEST_ENV)/.ready
 	rm -rf build
 	$(TEST_ENV)/bin/ruff check .
 	$(TEST_ENV)/bin/ruff format --check .
-	cd $(TEST_ENV)/lib/python*/site-packages && \
-		$(CURDIR)/$(TEST_ENV)/bin/mypy --config-file $(CURDIR)/pyproject.toml planbound
+	rm -rf $(TEST_ENV)/alone && mkdir $(TEST_ENV)/alone
+	cp -R $(TEST_ENV)/lib/python3*/site-packages/planbound $(TEST_ENV)/alone
+	cd $(TEST_ENV)/alone && ../bin/mypy --config-file ../../pyproject.toml -p planbound
 	$(TEST_ENV)/bin/pytest -q -n 2
 
 $(DEMO_ENV)/.ready: pyproject.toml
