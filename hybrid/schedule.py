@@ -90,20 +90,14 @@ class Schedule:
     def _search(self, name: str, seconds: float = inf) -> None:
         options, board, turn = self._options, self._board, len(self._searches)
         seed = options.seed + turn * 2**40
+        opens_hybrid = options.method == "hybrid" and not options.heuristic and not turn
 
         def run() -> None:
             heuristics = self._problem.module("heuristics")
-            if (
-                options.method == "hybrid"
-                and not options.heuristic
-                and not turn
-                and not board.best()
-            ):
+            if opens_hybrid and not board.best():
                 limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
-                first = self._problem.algorithms[0]
-                heuristics.run(
-                    first, self._instance, board, Budget(board, FIRST_GENERATIONS, limit), seed
-                )
+                budget = Budget(board, FIRST_GENERATIONS, limit)
+                heuristics.run(self._problem.algorithms[0], self._instance, board, budget, seed)
             budget = Budget(board, options.iterations, seconds)
             heuristics.run(name, self._instance, board, budget, seed)
 
@@ -113,8 +107,8 @@ class Schedule:
     def _prove(self, seconds: float) -> None:
         options, cold = self._options, self._options.method == "exact"
         nodes = options.iterations
-        if nodes is not None and not cold:
-            nodes = max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
+        if nodes is not None:
+            nodes = max(nodes, 1) if cold else max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
         if seconds:
             task = Task(options.formulation, cold, options.seed, nodes)
             limit = DEFAULT_SECONDS if seconds == inf else seconds
