@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from itertools import pairwise
 from math import inf
@@ -52,3 +53,10 @@ def test_the_command_saves_points_that_are_plan_files(tmp_path):
 def test_a_problem_with_one_objective_has_no_frontier():
     with pytest.raises(pb.InputError, match="one objective"):
         pb.frontier(read_case("irp/tiny-plain"))
+
+
+def test_without_orders_the_one_empty_plan_is_the_proved_frontier():
+    instance = dataclasses.replace(read_case("multibatch/tiny-plain"), orders=(), eligibility=())
+    found = pb.frontier(instance)
+    assert found.proved
+    assert [point.objectives for point in found.points] == [{"delivery_time": 0, "fuel": 0}]

@@ -20,6 +20,7 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
     network = Network.of(instance)
     if not network.orders:
         exchange.offer_plan(network.to_plan(network.empty_schedule()), "no orders")
+        exchange.offer_bound(0.0, "no orders")
     elif task.formulation == "strong" and not task.cold:
         if task.cap is None or is_small(network):
             _bound(network, exchange, task)
