@@ -14,7 +14,6 @@ FORMULATIONS = ("strong", "paper")
 @dataclass(frozen=True)
 class Problem:
     name: str
-    title: str
     algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
 
     @property
@@ -32,9 +31,9 @@ class Problem:
 PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
-        Problem("irp", "inbound inventory routing", ("hga1", "hga2", "mhga1", "mhga2")),
-        Problem("pdpsi", "production sequence and delivery", ("hgap", "phb")),
-        Problem("multibatch", "supplier scheduling with multi-trip pickup", ("sga", "dga")),
+        Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
+        Problem("pdpsi", ("hgap", "phb")),
+        Problem("multibatch", ("sga", "dga")),
     ]
 }
 

@@ -1,4 +1,4 @@
-"""Shortest ways, for distances that break the triangle inequality."""
+"""Nearest nodes and shortest ways, in distances that may be asymmetric or not metric."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,3 +12,9 @@ def distances_from(leg: NDArray[np.float64], origin: int) -> NDArray[np.float64]
         is_open[node] = False
         np.minimum(distance, distance[node] + leg[node], out=distance)
     return distance
+
+
+def by_nearness(leg: NDArray[np.float64], size: int) -> NDArray[np.int64]:
+    """For each of the first `size` nodes: itself, then the others by the way there and back."""
+    apart = (leg + leg.T)[:size, :size] - np.eye(size)
+    return np.argsort(apart, axis=1, kind="stable")

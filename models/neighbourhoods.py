@@ -10,6 +10,7 @@ import numpy as np
 
 from ..compiled.arrays import Floats, Ints
 from ..compiled.jit import inner
+from ..instances.paths import by_nearness
 
 
 class Neighbourhoods(NamedTuple):
@@ -19,8 +20,7 @@ class Neighbourhoods(NamedTuple):
 
 def nearest(leg: Floats, size: int, count: int) -> Neighbourhoods:
     """Among the first `size` nodes."""
-    apart = (leg + leg.T)[:size, :size] - np.eye(size)
-    members = np.argsort(apart, axis=1, kind="stable")[:, :count].copy()
+    members = by_nearness(leg, size)[:, :count].copy()
     bit = np.zeros((size, size), np.int64)
     np.put_along_axis(bit, members, 1 << np.arange(members.shape[1]), axis=1)
     return Neighbourhoods(members, bit)

@@ -84,7 +84,7 @@ def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed
 
 
 def _new_context(variant: Variant, network: Network, seed: int) -> Context:
-    amounts = np.diff(network.due, prepend=0)
+    amounts = network.demand_units
     enough = int(amounts.sum()) // network.truckload + 1
     return Context(
         variant=variant,

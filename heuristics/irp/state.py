@@ -11,6 +11,7 @@ import numpy as np
 from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import inner
 from ...instances.irp.network import Network, Trip
+from ...instances.paths import by_nearness
 from ..lists import append_once, clear
 
 MAX_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
@@ -52,9 +53,8 @@ def new_data(network: Network) -> Data:
     size = network.size
     exact = network.geometric or size <= EXACT_SHORTCUTS_UP_TO
     shortest, first_hop = network.shortest if exact else _near_shortcuts(network)
-    apart = (shortest + shortest.T)[:size, :size] - np.eye(size)
-    neighbours = np.argsort(apart, axis=1, kind="stable")
-    peak = int(np.diff(network.due, prepend=0).sum(axis=0).max())
+    neighbours = by_nearness(shortest, size)
+    peak = int(network.demand_units.sum(axis=0).max())
     # Room for the busiest period in full trucks, and for a part-filled one to each supplier.
     slots = peak // network.truckload + 2 + min(size, MAX_CELLS // (size * network.periods))
     return Data(

@@ -82,19 +82,10 @@ def _nearest_routes(network: Network, visits: list[Visit]) -> list[list[Visit]]:
     return routes
 
 
-def _arrivals(network: Network, orders: list[int]) -> Floats:
-    """Counted from when the load has been made."""
-    steps = network.travel[[network.plant, *orders[:-1]], orders]
-    steps[1:] += network.unloading[orders[:-1]]
-    return network.settings.loading_time * network.quantity[orders].sum() + steps.cumsum()
-
-
 def _sequence(network: Network, routes: list[list[Visit]]) -> list[int]:
     """Steps 2 to 4: the items of the longest route first, each next one by shortest setup."""
     sequence: list[int] = []
-    for orders in sorted(
-        (list(chain(*r)) for r in routes), key=lambda o: -_arrivals(network, o)[-1]
-    ):
+    for orders in sorted((list(chain(*r)) for r in routes), key=lambda o: -network.arrivals(o)[-1]):
         items = [
             item for item in dict.fromkeys(network.item[orders].tolist()) if item not in sequence
         ]
@@ -108,6 +99,6 @@ def _sequence(network: Network, routes: list[list[Visit]]) -> list[int]:
 def _in_time(network: Network, finish: Floats, route: list[Visit]) -> int:
     """How many of the route's customers are reached by the hard deadline."""
     orders = list(chain(*route))
-    arrivals = finish[network.item[orders]].max() + _arrivals(network, orders)
+    arrivals = finish[network.item[orders]].max() + network.arrivals(orders)
     last_orders = np.cumsum([len(visit) for visit in route]) - 1
     return int((arrivals[last_orders] <= network.hard_deadline + SLACK).sum())

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner
+from ...instances.paths import by_nearness
 from ..rng import Rng, below, uniform
 from ..sorting import sort_by
 from .state import DELAY, LOAD, READY, State, insert_stop
@@ -27,10 +28,9 @@ class Insertion(NamedTuple):
 
 def new_insertion(data: Data) -> Insertion:
     size = len(data.item)
-    apart = (data.travel + data.travel.T)[:size, :size] - np.eye(size)
     order, pending = np.zeros((2, size), np.int64)
     return Insertion(
-        neighbours=np.argsort(apart, axis=1, kind="stable"),
+        neighbours=by_nearness(data.travel, size),
         into=np.ascontiguousarray(data.travel.T),
         key=np.zeros(size),
         order=order,

@@ -32,8 +32,7 @@ class Data(NamedTuple):
 
 def new_data(network: Network) -> Data:
     settings = network.settings
-    line = network.processing.sum() + network.setup.max(axis=0).sum()
-    longest = line + 2 * network.travel.max() + network.unloading.max()
+    longest = network.longest_line + 2 * network.travel.max() + network.unloading.max()
     rate = settings.production_cost + settings.travel_cost
     rate += settings.delay_cost * min(settings.vehicle_capacity, network.quantity.sum())
     return Data(

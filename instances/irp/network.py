@@ -53,7 +53,8 @@ class Network:
         balance = self.gross_demand.cumsum(axis=1) - self.initial_stock[:, None]
         # Whole units make sums and comparisons exact. `due` is cumulative over the periods.
         self.unit, self.due, self.truckload = _in_whole_units(np.maximum(balance, 0), self.capacity)
-        self.demand = np.diff(self.due, prepend=0) * self.unit
+        self.demand_units = np.diff(self.due, prepend=0)
+        self.demand = self.demand_units * self.unit
         # The stock, had exactly `due` been collected: what is left over, less any rounding.
         self.initial_holding = float(self.holding @ (self.due * self.unit - balance).sum(axis=1))
 

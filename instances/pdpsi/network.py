@@ -84,6 +84,17 @@ class Network:
         steps = np.pad(self.setup + self.processing, ((0, 0), (0, 1)), constant_values=inf)
         return distances_from(steps, len(self.processing))[:-1]
 
+    @property
+    def longest_line(self) -> float:
+        """No sequence takes longer."""
+        return float(self.processing.sum() + self.setup.max(axis=0).sum())
+
+    def arrivals(self, orders: list[int], made: float = 0.0) -> NDArray[np.float64]:
+        """At each stop of a route whose load has been made by this time."""
+        steps = self.travel[[self.plant, *orders[:-1]], orders]
+        steps[1:] += self.unloading[orders[:-1]]
+        return made + self.settings.loading_time * self.quantity[orders].sum() + steps.cumsum()
+
     def finish_times(self, sequence: Sequence[int]) -> NDArray[np.float64]:
         finish, items = np.zeros(len(self.processing)), list(sequence)
         finish[items] = (self.setup[[-1, *items[:-1]], items] + self.processing[items]).cumsum()

@@ -59,7 +59,7 @@ def with_shortcuts(network: Network, suppliers: tuple[int, ...]) -> tuple[int, .
 def plan_from_routes(network: Network, routes: Iterable[Route]) -> Plan:
     """Load the routes at least holding cost. What they cannot carry gets trips of its own."""
     routes = list(routes)
-    demand, truckload = np.diff(network.due, prepend=0).tolist(), network.truckload
+    demand, truckload = network.demand_units.tolist(), network.truckload
     # The network simplex is exact only on whole numbers.
     holding = np.rint(network.holding * 1e12 / max(network.holding.max(initial=0), 1e-300))
     total, last_resort = sum(map(sum, demand)), 10**13 * network.periods * (network.size + 1)

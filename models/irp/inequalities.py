@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...instances.irp.network import Network
+from ...instances.paths import by_nearness
 
 LONGEST_COVER = 6
 LONGEST_WINDOW = 3
@@ -88,7 +89,6 @@ def _groups(network: Network) -> list[Group]:
     everyone = tuple(range(network.size))
     if network.size <= ALL_GROUPS_UP_TO:
         return [group for size in everyone for group in combinations(everyone, size + 1)]
-    apart = (network.leg_cost + network.leg_cost.T)[:-2, :-2] - np.eye(network.size)
-    nearest = np.argsort(apart, axis=1, kind="stable").tolist()
+    nearest = by_nearness(network.leg_cost, network.size).tolist()
     clusters = (tuple(sorted(row[: k + 1])) for k in range(LARGEST_CLUSTER) for row in nearest)
     return list(dict.fromkeys([*clusters, everyone]))

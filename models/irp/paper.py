@@ -30,7 +30,7 @@ class PaperFormulation:
         driven = self._driven(network.to_trips(start)) if start else Counter()
         repeats = any(count > 1 and self._joins_suppliers(*leg) for leg, count in driven.items())
         self._binary = network.metric and not repeats
-        self.model = stock_model(network, "irp")
+        self.model = stock_model(network)
         self._add_variables(self.model)
         self._add_flows(self.model)
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from math import inf
 
-import numpy as np
-
 from ...instances.exchange import Exchange
 from ...instances.irp import Instance, Plan, generate
 from ...instances.irp.network import Network
@@ -61,7 +59,7 @@ def _relax(network: Network, exchange: Exchange, task: Task) -> bool:
 
 def _grids(network: Network) -> list[int | None]:
     """The cells per truck of each relaxation to try; None stands for the one over legs."""
-    demands = np.diff(network.due, prepend=0)
+    demands = network.demand_units
     per_truck = network.truckload / demands[demands > 0].clip(max=network.truckload).mean()
     grid = network.truckload if network.truckload <= FINEST_GRID else 120
     truckloads = demands.sum() / network.truckload

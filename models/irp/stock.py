@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 from ...instances.irp.network import Network, Trip
 
 
-def stock_model(network: Network, name: str) -> Any:
+def stock_model(network: Network) -> Any:
     """A model with the amounts `collected`, the `stock` that they leave, and its cost."""
-    model = pyo.ConcreteModel(name=name)
+    model = pyo.ConcreteModel(name="irp")
     model.suppliers = pyo.Set(initialize=list(network.position))
     model.periods = pyo.RangeSet(network.periods)
     model.collected = pyo.Var(model.suppliers, model.periods, domain=pyo.NonNegativeReals)  # (9)

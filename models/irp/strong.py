@@ -1,7 +1,7 @@
 """The strong formulation: over routes where all can be listed, and over legs beyond that."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ...instances.irp import Plan
 from ...instances.irp.network import Network, Trip
 from ..formulation import Unfit, Value
-from .flows import Route, plan_from_routes
+from .flows import plan_from_routes
 from .inequalities import Group, add_inequalities, inequality_nonzeros
 from .paper import PaperFormulation
 from .stock import stock_model, stock_values
@@ -18,8 +18,8 @@ from .stock import stock_model, stock_values
 class RouteFormulation:
     """How many trips drive each route in each period, and what they collect together.
 
-    Exact on any input when it has every route: each set of suppliers is there in its cheapest
-    order, and trips on one route can share their total load evenly.
+    Exact on any input: each set of suppliers is there in its cheapest order, and trips on one
+    route can share their total load evenly.
     """
 
     @staticmethod
@@ -27,21 +27,17 @@ class RouteFormulation:
         routes = 2 ** min(network.size, 60)
         return routes * network.periods * (network.size + 2) + inequality_nonzeros(network, routes)
 
-    def __init__(
-        self, network: Network, start: Plan | None = None, routes: Iterable[Route] | None = None
-    ) -> None:
-        """With `routes` the model is restricted to them, and its bound is not a lower bound."""
+    def __init__(self, network: Network, start: Plan | None = None) -> None:
         self._network = network
-        if routes is None:
-            orders = _cheapest_orders(network)
-            routes = [(period, order) for period in range(network.periods) for order in orders]
+        orders = _cheapest_orders(network)
+        routes = [(period, order) for period in range(network.periods) for order in orders]
         started = [trip[:2] for trip in network.to_trips(start)] if start else []
         self._routes = list(dict.fromkeys([*routes, *started]))
         self._number = {route: number for number, route in enumerate(self._routes)}
         self._by_set: dict[tuple[int, frozenset[int]], int] = {}
         for number, (period, order) in enumerate(self._routes):
             self._by_set.setdefault((period, frozenset(order)), number)
-        self.model = stock_model(network, "irp")
+        self.model = stock_model(network)
         self._add_routes(self.model)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:

@@ -12,7 +12,6 @@ import pyomo.environ as pyo
 
 from ...instances.pdpsi.network import Network, Route
 from ..formulation import Value
-from .timetable import longest_line
 
 IDLE = ""  # the line before the first item and after the last; no id is blank
 
@@ -27,7 +26,7 @@ def line_model(network: Network) -> Any:
     model.changes = pyo.Set(initialize=[(g, h) for g in ids for h in ids if g != h], dimen=2)
     model.follows = pyo.Var(model.changes, domain=pyo.Binary)
     model.position = pyo.Var(model.products, bounds=(1, len(ids)))
-    model.finish = pyo.Var(model.products, bounds=(0, longest_line(network)))
+    model.finish = pyo.Var(model.products, bounds=(0, network.longest_line))
     in_line = ids if network.size else []
 
     def duration(g: str, h: str) -> float:
@@ -59,7 +58,7 @@ def line_model(network: Network) -> Any:
         """(5) An item is finished a setup and its own processing after the one before."""
         if g == IDLE:
             return m.finish[h] >= duration(g, h) * m.follows[g, h]
-        big = longest_line(network) + duration(g, h)
+        big = network.longest_line + duration(g, h)
         return m.finish[h] >= m.finish[g] + duration(g, h) - big * (1 - m.follows[g, h])
 
     return model

@@ -13,7 +13,7 @@ from ...instances.pdpsi import Plan
 from ...instances.pdpsi.network import Network
 from ..formulation import Value
 from . import line
-from .timetable import arrivals, latest_arrival, longest_line
+from .timetable import arrivals, latest_arrival
 
 
 class PaperFormulation:
@@ -64,7 +64,7 @@ class PaperFormulation:
         network, settings = self._network, self._network.settings
         travel, quantity = line.travel_times(network), [0.0, *network.quantity.tolist()]
         latest, nodes = latest_arrival(network), range(network.size + 1)
-        last_departure = longest_line(network) + settings.loading_time * sum(quantity)
+        last_departure = network.longest_line + settings.loading_time * sum(quantity)
 
         @model.Objective()
         def cost(m: Any) -> Any:

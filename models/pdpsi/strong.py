@@ -12,7 +12,7 @@ from ...instances.pdpsi import Plan
 from ...instances.pdpsi.network import Network, Route
 from ..formulation import Value
 from . import line
-from .timetable import arrivals, latest_arrival, longest_line
+from .timetable import arrivals, latest_arrival
 
 ALL_SUBTOURS_UP_TO = 9  # items
 
@@ -148,7 +148,7 @@ class LegFormulation:
     def _add_times(self, model: Any) -> None:
         network, nodes = self._network, range(self._network.size + 1)
         travel, latest = line.travel_times(network), latest_arrival(network)
-        longest, loading = longest_line(network), network.settings.loading_time
+        longest, loading = network.longest_line, network.settings.loading_time
         model.ready = pyo.Var(
             model.orders, bounds=(0, longest)
         )  # all the route's items from here on

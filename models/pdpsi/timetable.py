@@ -7,23 +7,16 @@ from ...instances.base import TOLERANCE
 from ...instances.pdpsi.network import Network, Route
 
 
-def longest_line(network: Network) -> float:
-    return float(network.processing.sum() + network.setup.max(axis=0).sum())
-
-
 def latest_arrival(network: Network) -> float:
     """No order of any plan arrives later."""
     loading = network.settings.loading_time * network.quantity.sum()
     way = network.travel.max(axis=0).sum() + network.unloading.sum()
-    return float(min(network.hard_deadline, longest_line(network) + loading + way))
+    return float(min(network.hard_deadline, network.longest_line + loading + way))
 
 
 def arrivals(network: Network, finish: Floats, route: Route) -> Floats:
     orders = list(route)
-    steps = network.travel[[network.plant, *orders[:-1]], orders]
-    steps[1:] += network.unloading[orders[:-1]]
-    loading = network.settings.loading_time * network.quantity[orders].sum()
-    return finish[network.item[orders]].max() + loading + steps.cumsum()
+    return network.arrivals(orders, made=finish[network.item[orders]].max())
 
 
 def route_cost(network: Network, finish: Floats, route: Route) -> float:

@@ -38,10 +38,9 @@ class Tree:
         self._closed_bound = inf
         self._gains: dict[tuple[Row, int], list[float]] = defaultdict(list)
 
-    def explore(self, nodes: float, seconds: float = inf) -> bool:
-        """Work on so many nodes, for so long at most. False once nothing is left to gain."""
-        until = max(self._exchange.seconds_left() - seconds, 0)
-        while self._open and nodes > 0 and self._exchange.seconds_left() > until:
+    def explore(self, nodes: float) -> bool:
+        """Work on so many nodes at most. False once nothing is left to gain."""
+        while self._open and nodes > 0 and self._exchange.seconds_left() > 0:
             self._expand(heapq.heappop(self._open))
             nodes -= 1
             lowest = self._open[0].bound if self._open else inf

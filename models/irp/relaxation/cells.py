@@ -20,7 +20,7 @@ class Cells(NamedTuple):
 
 def demand_cells(network: Network) -> Cells:
     """A cell for each demand, with its true size."""
-    amounts = np.diff(network.due, prepend=0)
+    amounts = network.demand_units
     supplier, period = np.nonzero(amounts)
     sizes = amounts[supplier, period].astype(float)
     return Cells(
