@@ -1,7 +1,7 @@
 """Lists inside kernels. One that grows holds its length first."""
 
-from ..compiled.arrays import Flags, Ints
 from ..compiled.jit import inner
+from ..instances.arrays import Flags, Ints
 
 
 @inner

@@ -1,18 +1,23 @@
 """What the instances, plans and checks of all problems have in common."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, dataclass, field, fields
+import copy
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cache
 from math import fsum
-from typing import Any, ClassVar, Self, TypeVar, get_args, get_type_hints
+from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin, get_type_hints
 
+from .columnar import Columnar, parse_columnar
 from .errors import InputError, choices, near_match, shown
 from .files import FilePath, write_json
+from .goals import Goal
 from .tables import Row, parse_settings, parse_table
 
 FORMAT = 1
 TOLERANCE = 1e-5  # to which every rule holds
 
 T = TypeVar("T")
+_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,11 +30,12 @@ class Tables:
         faults: list[str] = []
         for name, kind in self._row_kinds().items():
             raw = getattr(self, name)
-            parsed = (
-                parse_settings(kind, raw, faults)
-                if name == "settings"
-                else parse_table(kind, name, raw, faults)
-            )
+            if name == "settings":
+                parsed: Any = parse_settings(kind, raw, faults)
+            elif get_origin(_hints(type(self))[name]) is Columnar:
+                parsed = parse_columnar(kind, name, raw, faults)
+            else:
+                parsed = parse_table(kind, name, raw, faults)
             object.__setattr__(self, name, parsed)
         faults += self._faults_between_rows(cells_valid=not faults)
         if faults:
@@ -45,11 +51,18 @@ class Tables:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the file."""
+        return {
+            name: list(value) if isinstance(value, Iterator) else value
+            for name, value in self.document().items()
+        }
+
+    def document(self) -> dict[str, Any]:
+        """The same, with the rows of long tables made only as they are read."""
         raise NotImplementedError
 
     def write(self, path: FilePath) -> None:
         """Save as JSON."""
-        write_json(self.to_dict(), path)
+        write_json(self.document(), path)
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
         return ()
@@ -60,13 +73,15 @@ class Tables:
             value = getattr(self, entry.name)
             if isinstance(value, Row):
                 tables[entry.name] = value.to_dict()
+            elif isinstance(value, Columnar):
+                tables[entry.name] = value.dicts()
             elif isinstance(value, tuple) and (value or entry.default is MISSING):
                 tables[entry.name] = [row.to_dict() for row in value]
         return tables
 
     @classmethod
     def _row_kinds(cls) -> dict[str, type[Row]]:
-        hints = get_type_hints(cls)
+        hints = _hints(cls)
         names = [entry.name for entry in fields(cls) if entry.name != "name"]
         return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}
 
@@ -116,7 +131,15 @@ class Instance(Tables):
             made[make] = make(self)
         return made[make]
 
-    def to_dict(self) -> dict[str, Any]:
+    def reweighted(self, weights: Iterable[float]) -> Self:
+        """With other weights on its two objectives. The tables are shared, not validated again."""
+        named = dict(zip(self.weights.values(), map(float, weights), strict=True))
+        other = copy.copy(self)
+        other.__dict__.update(self.__dict__, _derived={})
+        other.__dict__["settings"] = self.__dict__["settings"].model_copy(update=named)
+        return other
+
+    def document(self) -> dict[str, Any]:
         return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._tables()}
 
 
@@ -134,7 +157,7 @@ class Plan(Tables):
             raise InputError(f"{found}; allowed: plan with tables {', '.join(cls._row_kinds())}")
         return cls._from_tables(tables, [])
 
-    def to_dict(self) -> dict[str, Any]:
+    def document(self) -> dict[str, Any]:
         return {"format": FORMAT, "problem": self.problem, "plan": self._tables()}
 
 
@@ -154,6 +177,12 @@ class Check:
     def objective(self) -> float:
         return fsum(self.costs.values())
 
+    def under(self, goal: Goal | None) -> "Check":
+        """Priced by a goal, if there is one."""
+        if not goal:
+            return self
+        return replace(self, costs={goal.name: float(goal.value(*self.objectives.values()))})
+
     def to_dict(self) -> dict[str, Any]:
         names = [
             "valid",
@@ -170,8 +199,16 @@ class Check:
         return "\n".join(lines + [f"broken: {violation}" for violation in self.violations])
 
 
+def amount(value: float) -> str:
+    """Two decimals, or six for what is below 1."""
+    return f"{value:.6f}" if 0 < abs(value) < 1 else f"{value:,.2f}"
+
+
 def cost_lines(costs: Mapping[str, float], objectives: Mapping[str, float]) -> list[str]:
     """The total cost and its parts, a line each."""
+    if objectives and costs.keys() != objectives.keys():  # priced by a goal
+        lines = [f"{name:<16}{amount(value)}" for name, value in costs.items()]
+        return lines + [f"  {name.replace('_', ' '):<14}{v:,.2f}" for name, v in objectives.items()]
     total = f"{fsum(costs.values()):,.2f}"
     lines = [f"{'cost':<16}{total}"]
     for part, cost in costs.items():

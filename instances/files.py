@@ -14,6 +14,8 @@ from .errors import InputError, shown
 FilePath = str | os.PathLike[str]
 Source = FilePath | Mapping[str, Any]
 
+_encoded = json.JSONEncoder(allow_nan=False).encode
+
 
 @contextmanager
 def opened(source: Source) -> Iterator[Mapping[str, Any]]:
@@ -31,12 +33,13 @@ def opened(source: Source) -> Iterator[Mapping[str, Any]]:
 
 def json_text(document: Mapping[str, Any]) -> str:
     """JSON with a line for each row of a table."""
-    return _layout(document, "") + "\n"
+    return "".join(_layout(document, "")) + "\n"
 
 
 def write_json(document: Mapping[str, Any], path: FilePath) -> None:
-    with replacing(path, ".json") as draft:
-        draft.write_text(json_text(document), encoding="utf-8")
+    with replacing(path, ".json") as draft, draft.open("w", encoding="utf-8") as file:
+        file.writelines(_layout(document, ""))
+        file.write("\n")
 
 
 @contextmanager
@@ -103,11 +106,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return names
 
 
-def _layout(value: Any, indent: str) -> str:
+def _layout(value: Any, indent: str) -> Iterator[str]:
     inner = indent + "  "
-    if isinstance(value, Mapping) and any(isinstance(v, list | Mapping) for v in value.values()):
-        lines = [f"{inner}{json.dumps(name)}: {_layout(v, inner)}" for name, v in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value:
-        return "[\n" + ",\n".join(inner + _layout(v, inner) for v in value) + f"\n{indent}]"
-    return json.dumps(value, allow_nan=False)
+    if isinstance(value, Iterator):  # the flat rows of a long table
+        yield "["
+        for number, row in enumerate(value):
+            yield f"{',' * bool(number)}\n{inner}{_encoded(row)}"
+        yield f"\n{indent}]"
+    elif isinstance(value, Mapping) and any(isinstance(v, list | Mapping) for v in value.values()):
+        for number, (name, part) in enumerate(value.items()):
+            yield f"{',' if number else '{'}\n{inner}{_encoded(name)}: "
+            yield from _layout(part, inner)
+        yield f"\n{indent}}}"
+    elif isinstance(value, list) and value:
+        for number, part in enumerate(value):
+            yield f"{',' if number else '['}\n{inner}"
+            yield from _layout(part, inner)
+        yield f"\n{indent}]"
+    else:
+        yield _encoded(value)

@@ -24,13 +24,14 @@ class Row(BaseModel):
     def to_dict(self) -> dict[str, Any]:
         """The row as it is written to a file."""
         cells = self.model_dump(by_alias=True, exclude_none=True)
-        return {
-            column: int(value) if isinstance(value, float) and value.is_integer() else value
-            for column, value in cells.items()
-        }
+        return {column: as_written(value) for column, value in cells.items()}
 
 
 R = TypeVar("R", bound=Row)
+
+
+def as_written(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def cell(table: str, index: int, column: str) -> str:
@@ -42,7 +43,7 @@ def parse_settings(kind: type[R], raw: Any, faults: list[str]) -> R:
     """Validate the settings. An unknown setting is a fault, since it may be a misspelt one."""
     if isinstance(raw, Row):
         raw = raw.to_dict()
-    columns = _columns(kind)
+    columns = columns_of(kind)
     if not isinstance(raw, Mapping):
         faults.append(f"settings: got {shown(raw)}; allowed: names with their values")
         return _partial_row(kind, {}, set(columns))
@@ -51,35 +52,35 @@ def parse_settings(kind: type[R], raw: Any, faults: list[str]) -> R:
         for name in raw
         if name not in columns
     ]
-    return _parse_row(kind, raw, "settings, ", faults)
+    return _validated(kind, raw, "settings, ", faults)
 
 
 def parse_table(kind: type[R], table: str, raw: Any, faults: list[str]) -> tuple[R, ...]:
     """Validate a table. Extra columns are ignored, unless they look like a misspelt one."""
-    columns = _columns(kind)
+    columns = columns_of(kind)
     if isinstance(raw, str | bytes) or not isinstance(raw, Sequence):
         found = "is missing" if raw is None else f"is {shown(raw)}"
         faults.append(f"table {table} {found}; allowed: a list of rows with {', '.join(columns)}")
         return ()
-    rows = []
-    for index, row in enumerate(raw):
-        if isinstance(row, kind):
-            rows.append(row)
-        elif isinstance(row, Mapping):
-            for name in row.keys() - columns.keys():
-                meant = _misspelling_of(kind, name)
-                if meant and row.get(meant) is None:
-                    faults.append(
-                        f"{cell(table, index, shown(name))}: unknown column; did you mean {meant}?"
-                    )
-            rows.append(_parse_row(kind, row, cell(table, index, ""), faults))
-        else:
-            faults.append(
-                f"table {table}, row {index + 1}: got {shown(row)}; "
-                f"allowed: a row with {', '.join(columns)}"
-            )
-            rows.append(_partial_row(kind, {}, set(columns)))
-    return tuple(rows)
+    return tuple(parse_row(kind, table, index, row, faults) for index, row in enumerate(raw))
+
+
+def parse_row(kind: type[R], table: str, index: int, row: Any, faults: list[str]) -> R:
+    columns = columns_of(kind)
+    if isinstance(row, kind):
+        return row
+    if not isinstance(row, Mapping):
+        faults.append(
+            f"table {table}, row {index + 1}: got {shown(row)}; "
+            f"allowed: a row with {', '.join(columns)}"
+        )
+        return _partial_row(kind, {}, set(columns))
+    for name in row.keys() - columns.keys():
+        meant = misspelling_of(kind, name)
+        if meant and row.get(meant) is None:
+            place = cell(table, index, shown(name))
+            faults.append(f"{place}: unknown column; did you mean {meant}?")
+    return _validated(kind, row, cell(table, index, ""), faults)
 
 
 def rounded(row: dict[str, Any]) -> dict[str, Any]:
@@ -110,8 +111,8 @@ def unknown(table: str, rows: Sequence[Row], column: str, known: Collection[str]
         yield f"{cell(table, index, column)}: unknown id {shown(value)}{hint}"
 
 
-def _parse_row(kind: type[R], raw: Mapping[Any, Any], place: str, faults: list[str]) -> R:
-    given = {name: raw[name] for name in _columns(kind) if raw.get(name) is not None}
+def _validated(kind: type[R], raw: Mapping[Any, Any], place: str, faults: list[str]) -> R:
+    given = {name: raw[name] for name in columns_of(kind) if raw.get(name) is not None}
     try:
         return kind.model_validate(given)
     except ValidationError as error:
@@ -123,7 +124,7 @@ def _parse_row(kind: type[R], raw: Mapping[Any, Any], place: str, faults: list[s
 
 
 def _partial_row(kind: type[R], given: Mapping[str, Any], bad: set[str]) -> R:
-    columns = _columns(kind)
+    columns = columns_of(kind)
     row = kind.model_construct(None, **dict.fromkeys(columns.values()))
     for column in given.keys() - bad:
         kind.__pydantic_validator__.validate_assignment(row, columns[column], given[column])
@@ -131,22 +132,22 @@ def _partial_row(kind: type[R], given: Mapping[str, Any], bad: set[str]) -> R:
 
 
 def _value(row: Row, column: str) -> Any:
-    return getattr(row, _columns(type(row))[column])
+    return getattr(row, columns_of(type(row))[column])
 
 
 @cache
-def _columns(kind: type[Row]) -> dict[str, str]:
+def columns_of(kind: type[Row]) -> dict[str, str]:
     """The attribute behind each column. They differ where a column is a Python keyword."""
     return {field.serialization_alias or name: name for name, field in kind.model_fields.items()}
 
 
 @cache
-def _misspelling_of(kind: type[Row], name: Any) -> str | None:
-    return near_match(name, _columns(kind), cutoff=0.75)
+def misspelling_of(kind: type[Row], name: Any) -> str | None:
+    return near_match(name, columns_of(kind), cutoff=0.75)
 
 
 def _allowed(kind: type[Row], column: str) -> str:
-    field = kind.model_fields[_columns(kind)[column]]
+    field = kind.model_fields[columns_of(kind)[column]]
     hints = [*field.metadata, field.annotation]
     for hint in hints:
         if isinstance(hint, Allowed):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..compiled.arrays import Flags, Floats, Ints
+from ..instances.arrays import Flags, Floats, Ints
 from .highs import LinearProgram, LpSolution
 
 WIDEST_BOX = 1e8

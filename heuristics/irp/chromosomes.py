@@ -6,8 +6,8 @@ representation, and amounts to collect in the real one.
 
 from typing import NamedTuple
 
-from ...compiled.arrays import Ints
 from ...compiled.jit import inner, kernel
+from ...instances.arrays import Ints
 from ..rng import Rng, below, uniform
 
 EXCESS_SHARE = 0.4  # K: a last truck with less than this is worth emptying

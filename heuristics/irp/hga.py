@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import any_bool, inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.exchange import Exchange
 from ...instances.irp import Plan
 from ...instances.irp.network import Network

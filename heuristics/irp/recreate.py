@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Floats, Ints
 from ..lists import clear
 from ..rng import Rng, below, uniform
 from ..sorting import sort_by

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Flags, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Flags, Ints
 from ..lists import append_once
 from ..rng import Rng, below, uniform
 from ..strings import choose_string

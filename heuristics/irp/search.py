@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import any_bool, inner, kernel
+from ...instances.arrays import Flags, Floats, Ints
 from ...instances.irp import Plan
 from ...instances.irp.network import Network
 from ..lists import append_once, clear

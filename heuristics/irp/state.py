@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Flags, Floats, Ints
 from ...instances.irp.network import Network, Trip
 from ...instances.paths import by_nearness
 from ..lists import append_once, clear

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import any_int, inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.irp.network import Network, Trip
 from ..lists import reverse
 

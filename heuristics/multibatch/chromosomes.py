@@ -6,8 +6,8 @@ are stored one after another: `[stage, ORDERS]` has the orders, `[stage, OWNERS]
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.multibatch.network import Network, Schedule
 from ..lists import reverse
 from ..rng import Rng, below

@@ -1,7 +1,7 @@
 """Random changes to a list of pickups. A stop is a run of pickups at one supplier in one batch."""
 
-from ...compiled.arrays import Ints
 from ...compiled.jit import any_int, inner
+from ...instances.arrays import Ints
 from ..rng import Rng, below, uniform
 from .pickups import BATCH, ORDER, SUPPLIER, VEHICLE, Data
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Floats, Ints
 from ...instances.multibatch.network import Network, Schedule
 
 ORDER, SUPPLIER, VEHICLE, BATCH = range(4)

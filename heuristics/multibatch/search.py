@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
 from ..rng import Rng, below, new_rng, uniform

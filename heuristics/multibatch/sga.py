@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
+from ...instances.arrays import Floats, Ints
 from ...instances.exchange import Exchange
 from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner, kernel
+from ...instances.arrays import Floats, Ints
 from ..rng import Rng, uniform
 from .timing import Data, route_cost
 

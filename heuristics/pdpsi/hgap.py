@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...compiled.arrays import Ints
+from ...instances.arrays import Ints
 from ...instances.exchange import Exchange
 from ...instances.pdpsi import Plan
 from ...instances.pdpsi.network import Network

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import any_int, inner, kernel
+from ...instances.arrays import Floats, Ints
 from ..lists import copy
 from .timing import Data, cost_from, load_and_ready, route_cost, time_sequence
 

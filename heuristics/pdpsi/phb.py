@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...compiled.arrays import Floats
+from ...instances.arrays import Floats
 from ...instances.exchange import Exchange
 from ...instances.pdpsi.network import Network
 from .timing import SLACK

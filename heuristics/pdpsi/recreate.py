@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Floats, Ints
 from ...instances.paths import by_nearness
 from ..rng import Rng, below, uniform
 from ..sorting import sort_by

@@ -1,7 +1,7 @@
 """Ways to take orders off their routes: strings around one order, or a change of sequence."""
 
-from ...compiled.arrays import Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Ints
 from ..lists import reverse
 from ..rng import Rng, below, uniform
 from ..strings import choose_string

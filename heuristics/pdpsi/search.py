@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import any_bool, inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.pdpsi import Plan
 from ...instances.pdpsi.network import Network, Schedule
 from ...instances.pdpsi.sequences import Setups

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Flags, Floats, Ints
 from ...compiled.jit import inner
+from ...instances.arrays import Flags, Floats, Ints
 from ..lists import append_once, clear
 from .timing import Data
 

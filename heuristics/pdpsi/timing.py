@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.arrays import Floats, Ints
 from ...compiled.jit import inner, kernel
+from ...instances.arrays import Floats, Ints
 from ...instances.pdpsi.network import Network
 
 SLACK = 1e-7  # for rounding in sums, far inside the checker's tolerance

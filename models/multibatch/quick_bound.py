@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiled.arrays import Floats
+from ...instances.arrays import Floats
 from ...instances.multibatch import Instance
 from ...instances.multibatch.network import Network
 from ...instances.paths import distances_from

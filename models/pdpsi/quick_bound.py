@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiled.arrays import Floats
+from ...instances.arrays import Floats
 from ...instances.base import TOLERANCE
 from ...instances.paths import distances_from
 from ...instances.pdpsi import Instance

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ....instances.irp.network import Network
 
 

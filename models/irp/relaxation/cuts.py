@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ...separation import CAPACITY, CONNECTED, ROUNDED, VIOLATED, rounded_need, violated_sets
 from .cells import Cells
 from .master import Flow, Master

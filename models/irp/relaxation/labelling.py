@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Floats, Ints
 from ...neighbourhoods import Neighbourhoods, carried_memory, nearest
 from .cells import Cells
 

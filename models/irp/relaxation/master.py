@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ....instances.irp.network import Network
 from ...boxed import BoxedProgram
 from ...highs import LpSolution

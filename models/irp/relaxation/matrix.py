@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....compiled.arrays import Flags, Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Flags, Floats, Ints
 from .cells import Cells
 
 TAIL, HEAD, START, END = range(4)  # the fields of a step

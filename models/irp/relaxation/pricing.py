@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ..flows import Route
 from . import labelling, matrix
 from .labelling import NEGLIGIBLE

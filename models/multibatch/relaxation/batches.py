@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ....instances.exchange import CLOSED, Exchange
 from ....instances.multibatch.network import Network
 from ...boxed import BoxedProgram

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Floats, Ints
 from ....instances.exchange import Exchange
 from ....instances.multibatch.network import Network
 from .master import Relaxed

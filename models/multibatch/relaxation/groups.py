@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Floats, Ints
 
 FINEST = 40  # steps of size in the largest vehicle, and of work in the longest order
 MOST_SETS = 3_000_000

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ....instances.exchange import Exchange
 from ....instances.multibatch import Plan
 from ....instances.multibatch.network import Network

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Floats, Ints
 from .groups import WORK, Grid, Sets
 from .stops import ROLES, Prices, Terms, price_from, vehicle_charge
 

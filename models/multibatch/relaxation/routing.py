@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Floats, Ints
 from .sets import Sets
 from .stops import Prices, Terms, price_from
 

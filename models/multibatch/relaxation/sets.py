@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Flags, Floats
 from ....compiled.jit import kernel
+from ....instances.arrays import Flags, Floats
 from ....instances.multibatch.network import Network
 from ..quick_bound import least_fuel
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats
 from ....compiled.jit import inner
+from ....instances.arrays import Floats
 from ....instances.multibatch.network import Network
 from ..quick_bound import shortest_ways
 

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ....instances.exchange import Exchange
 from ....instances.multibatch.network import Network
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ....instances.exchange import CLOSED, Exchange
 from ....instances.pdpsi.network import Network
 from ....instances.pdpsi.sequences import Setups

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
 from ....compiled.jit import any_int, inner, kernel
+from ....instances.arrays import Floats, Ints
 from ....instances.pdpsi.network import Route
 from .labelling import EXACTLY, bucket_of
 from .master import Relaxed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ....instances.exchange import Exchange
 from ....instances.pdpsi.network import Network, Route
 from ..timetable import dearest_routing

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ....instances.pdpsi.network import Network, Route
 from ...neighbourhoods import nearest
 from . import labelling

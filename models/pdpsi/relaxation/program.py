@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....compiled.arrays import Floats, Ints
+from ....instances.arrays import Floats, Ints
 from ....instances.pdpsi.network import Network, Route
 from ...boxed import BoxedProgram
 from ...highs import LpSolution

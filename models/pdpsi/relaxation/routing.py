@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import inf
 
-from ....compiled.arrays import Floats
+from ....instances.arrays import Floats
 from ....instances.exchange import Exchange
 from ....instances.pdpsi.network import Route
 from ...formulation import Value

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.arrays import Flags, Floats, Ints
 from ....compiled.jit import inner, kernel
+from ....instances.arrays import Flags, Floats, Ints
 from ....instances.base import TOLERANCE
 from ....instances.pdpsi.network import Network
 

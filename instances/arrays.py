@@ -1,4 +1,4 @@
-"""Names for the arrays that kernels take."""
+"""Names for the kinds of array."""
 
 import numpy as np
 from numpy.typing import NDArray
