@@ -54,6 +54,9 @@ def solve(
         str | None, Option(metavar="NAME", help="In hybrid, the one algorithm that gives the plan.")
     ] = None,
     formulation: FormulationName = "strong",
+    objective: Annotated[
+        str, Option(metavar="NAME", help="weighted, lp1, lp2, lpinf or desirability.")
+    ] = "weighted",
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Seconds in all; 60 unless --iterations is given.")
     ] = None,
@@ -93,6 +96,7 @@ def solve(
             threads=threads,
             start=start,
             callback=callback,
+            objective=objective,
         )
     try:
         if out:

@@ -26,6 +26,11 @@ class Budget:
         elapsed = time.monotonic() - self._started
         return elapsed / self._seconds if isfinite(self._seconds) and self._seconds else 0.0
 
+    def share(self, exchange: Exchange, parts: int) -> "Budget":
+        """One of several equal budgets that make up this one."""
+        iterations = None if self.iterations is None else -(-self.iterations // parts)
+        return Budget(exchange, iterations, self._seconds / (parts if iterations is None else 1))
+
     @property
     def late(self) -> bool:
         elapsed = time.monotonic() - self._started

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..instances.base import Check, Instance
 from ..instances.exchange import Priced
+from ..instances.goals import Goal
 from .problems import problem_of
 from .result import OPTIMAL_GAP, Progress, relative_gap
 
@@ -17,7 +18,12 @@ ROUNDING = 1e-10  # taken off every bound, for the floating-point sums behind it
 class Board:
     """The exchange of one solve. It is safe to use from several threads."""
 
-    def __init__(self, instance: Instance, seconds: float, gap: float = 0.0) -> None:
+    closed = OPTIMAL_GAP  # the gap at which it stops as optimal
+
+    def __init__(
+        self, instance: Instance, seconds: float, gap: float = 0.0, goal: Goal | None = None
+    ) -> None:
+        self.goal = goal
         self._instance, self._check = instance, problem_of(instance).module("instances").check
         self._gap = gap
         self._lock = threading.RLock()
@@ -45,7 +51,11 @@ class Board:
             return (self._bounds[source], source) if self._bounds[source] < inf else (None, None)
 
     def offer_plan(self, plan: Any, source: str) -> None:
-        check = self._check(self._instance, plan)
+        self.offer_checked(plan, self._check(self._instance, plan), source)
+
+    def offer_checked(self, plan: Any, check: Check, source: str) -> None:
+        """For boards that pass a plan on. The check must be the checker's."""
+        check = check.under(self.goal)
         with self._lock:
             if check.valid and (not self._best or check.objective < self._best.cost * (1 - 1e-12)):
                 self._best = Priced(plan, check.objective)
@@ -93,7 +103,7 @@ class Board:
                 self.history.pop()
             self.history.append(now)
         gap = relative_gap(now.objective, now.lower_bound)
-        if gap is not None and gap <= max(OPTIMAL_GAP, self._gap):
+        if gap is not None and gap <= max(self.closed, self._gap):
             self.stop("optimal" if gap <= OPTIMAL_GAP else "gap")
         self.changed.set()
 

@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled.arrays import Floats
 from ..heuristics.budget import Budget
+from ..instances.arrays import Floats
 from ..instances.base import FORMAT, Instance, Plan
 from ..instances.errors import InputError
 from ..instances.files import FilePath, write_json
 from ..models.task import Task
 from .compilation import compile_kernels
 from .interrupts import stopping_on_ctrl_c
-from .objectives import Archive, Step, reweighted
+from .objectives import Archive, Step
 from .options import Options
 from .problems import problem_of
 from .prover import Prover
@@ -157,7 +157,7 @@ class _Searcher:
         while self._archive.seconds_left():
             with self._lock:
                 turn = next(self._turns)
-                instance = reweighted(self._instance, self._weights(turn))
+                instance = self._instance.reweighted(self._weights(turn))
             step = Step(instance, self._archive)
             for _, plan in self._archive.points():
                 step.offer_plan(plan, "an earlier search")

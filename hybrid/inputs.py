@@ -3,6 +3,7 @@
 from ..instances.base import Check, Instance, Plan, require_header
 from ..instances.errors import InputError
 from ..instances.files import Source, opened
+from ..instances.goals import Goal
 from .options import require_whole
 from .problems import PROBLEMS, problem_named, problem_of
 
@@ -44,8 +45,14 @@ def as_plan(instance: Instance, plan: Plan | Source) -> Plan:
 
 
 def check(instance: Instance, plan: Plan | Source) -> Check:
-    """A plan's cost by part, and every rule that it breaks."""
-    return problem_of(instance).module("instances").check(instance, as_plan(instance, plan))
+    """A plan's cost by part, and every rule that it breaks. A result is priced by its own goal."""
+    instances, goal = problem_of(instance).module("instances"), None
+    if not isinstance(plan, instances.Plan) and plan is not None:
+        with opened(plan.to_dict() if hasattr(plan, "to_dict") else plan) as document:
+            plan = instances.Plan.from_dict(document)
+            if instance.weights and document.get("goal"):
+                goal = Goal.from_dict(document["goal"])
+    return instances.check(instance, as_plan(instance, plan)).under(goal)
 
 
 def valid_start(instance: Instance, start: Plan | Source) -> Plan:

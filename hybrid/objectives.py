@@ -1,7 +1,5 @@
 """Boards for problems with two objectives, and the sweep that proves a frontier."""
 
-import dataclasses
-from collections.abc import Iterable
 from math import inf
 from typing import Any
 
@@ -10,13 +8,9 @@ from ..instances.exchange import Exchange
 from ..models.task import Task
 from .board import Board
 from .problems import problem_of
+from .result import OPTIMAL_GAP
 
 DISTINCT = 1e-6  # the relative difference from which two values count as different
-
-
-def reweighted(instance: Any, weights: Iterable[float]) -> Instance:
-    named = dict(zip(instance.weights.values(), map(float, weights), strict=True))
-    return dataclasses.replace(instance, settings={**instance.settings.to_dict(), **named})
 
 
 def objectives_of(instance: Instance, plan: Any) -> tuple[float, float] | None:
@@ -49,19 +43,32 @@ class Archive(Board):
 
 
 class Step(Board):
-    """One single-objective solve within a frontier. All that it finds goes to the whole."""
+    """One solve with fixed weights, within a larger one. It passes on all plans that it finds."""
 
-    def __init__(self, instance: Instance, whole: Exchange, cap: float = inf) -> None:
-        super().__init__(instance, inf)
+    closed = 1e-9  # a goal's value is a small difference, which magnifies a step's gap
+
+    def __init__(
+        self, instance: Instance, whole: Exchange, cap: float = inf, seconds: float = inf
+    ) -> None:
+        super().__init__(instance, seconds)
         self._whole, self._cap = whole, cap
+        self.passes_on = True
 
     def offer_plan(self, plan: Any, source: str) -> None:
-        self._whole.offer_plan(plan, source)
-        if (found := objectives_of(self._instance, plan)) and found[1] <= self._cap:
-            super().offer_plan(plan, source)
+        if self.passes_on:
+            self._whole.offer_plan(plan, source)
+        check = self._check(self._instance, plan)
+        if list(check.objectives.values())[1] <= self._cap:
+            self.offer_checked(plan, check, source)
 
     def seconds_left(self) -> float:
-        return 0.0 if self.stop_reason else self._whole.seconds_left()
+        return min(super().seconds_left(), self._whole.seconds_left())
+
+    @property
+    def point(self) -> tuple[float, float]:
+        """The objectives of the best plan."""
+        first, second = self.check.objectives.values()
+        return first, second
 
 
 def sweep(instance: Instance, exchange: Exchange, task: Task) -> bool:
@@ -70,14 +77,14 @@ def sweep(instance: Instance, exchange: Exchange, task: Task) -> bool:
     The first objective is minimised under a cap on the second, which is then set just below what
     that plan has, until no plan is left. Every non-dominated point is the optimum of some step.
     """
-    first_only, cap = reweighted(instance, (1, 0)), inf
+    first_only, cap = instance.reweighted((1, 0)), inf
     while cap >= 0:
         step = Step(first_only, exchange, cap)
         problem_of(instance).module("models", "proof").prove(
             first_only, step, task._replace(cap=cap)
         )
-        best = step.best()
-        if step.stop_reason != "optimal" or not best:
+        gap = step.progress().gap
+        if gap is None or gap > OPTIMAL_GAP:
             return step.stop_reason == "infeasible"
-        cap = (objectives_of(instance, best.plan) or (0, 0))[1] * (1 - DISTINCT) - 1e-9
+        cap = step.point[1] * (1 - DISTINCT) - 1e-9
     return True

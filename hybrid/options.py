@@ -5,6 +5,7 @@ from math import inf
 from numbers import Integral, Real
 
 from ..instances.errors import InputError, require_choice, shown
+from ..instances.goals import GOALS, WEIGHTED, Goal
 from .problems import FORMULATIONS, Problem
 
 DEFAULT_SECONDS = 60.0
@@ -22,10 +23,15 @@ class Options:
     gap: float
     seed: int
     threads: int
+    objective: str | Goal = WEIGHTED
 
     def validate(self, problem: Problem) -> None:
         require_choice("method", self.method, problem.methods)
         require_choice("formulation", self.formulation, FORMULATIONS)
+        if not isinstance(self.objective, Goal):
+            require_choice("objective", self.objective, (WEIGHTED, *GOALS))
+        if self.objective != WEIGHTED and not problem.module("instances").Instance.weights:
+            raise InputError(f"objective: {problem.name} has only one, so there is none to choose")
         if self.heuristic is not None:
             require_choice("heuristic", self.heuristic, problem.heuristics)
             if self.method != "hybrid":

@@ -15,6 +15,7 @@ FORMULATIONS = ("strong", "paper")
 class Problem:
     name: str
     algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
+    separable: bool = False  # its proof falls into parts, and so can use every core
 
     @property
     def heuristics(self) -> tuple[str, ...]:
@@ -34,6 +35,7 @@ PROBLEMS: Mapping[str, Problem] = {
         Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
         Problem("pdpsi", ("hgap", "phb")),
         Problem("multibatch", ("sga", "dga")),
+        Problem("discount", ("ga", "pso"), separable=True),
     ]
 }
 

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from ..instances.base import Instance
 from .board import Board
+from .compromise import narrow
 from .objectives import sweep
 from .problems import problem_of
 
@@ -60,6 +61,7 @@ def main() -> None:
     os.dup2(2, 1)  # what a library prints must not get between the messages
     instance, task, deadline, plan = pickle.load(sys.stdin.buffer)
     relay = Relay(instance, deadline - time.time(), pipe)
+    relay.goal = task and task.goal
     try:
         if plan:
             relay.receive(plan)
@@ -68,6 +70,8 @@ def main() -> None:
         complete = True
         if not task:
             proof.warm_up(lambda small: Board(small, inf))
+        elif task.goal:
+            narrow(instance, relay, task)
         elif task.cap is None:
             proof.prove(instance, relay, task)
         else:

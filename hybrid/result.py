@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..instances.base import FORMAT, Instance, Plan, cost_lines
+from ..instances.base import FORMAT, Instance, Plan, amount, cost_lines
 from ..instances.files import FilePath, write_json
+from ..instances.goals import Goal
 from .problems import problem_of
 
 OPTIMAL_GAP = 1e-6
@@ -54,6 +55,7 @@ class Result:
     versions: dict[str, str] = field(repr=False)
     history: list[Progress] = field(repr=False)
     plan: Plan | None
+    goal: Goal | None = None
     instance: Instance = field(repr=False)
 
     @property
@@ -73,6 +75,7 @@ class Result:
             "problem": self.instance.problem,
             "name": self.instance.name,
             **{name: getattr(self, name) for name in names.split()},
+            **({"goal": self.goal.to_dict()} if self.goal else {}),
             "plan": None if self.plan is None else tables(self.instance, self.plan),
             "history": [point._asdict() for point in self.history],
         }
@@ -85,14 +88,16 @@ class Result:
         lines = [f"{'status':<16}{self.status}"]
         if self.plan is not None:
             lines += cost_lines(self.costs, self.objectives)
+        if self.goal:
+            lines.append(f"{'ideal point':<16}" + " and ".join(map(amount, self.goal.ideal)))
         if self.lower_bound is not None:
-            lines.append(f"{'lower bound':<16}{self.lower_bound:,.2f} ({self.bound_source})")
+            lines.append(f"{'lower bound':<16}{amount(self.lower_bound)} ({self.bound_source})")
         if self.gap is not None:
             lines.append(f"{'gap':<16}{self.gap:.2%}")
         if self.start_objective is not None:
             gap = relative_gap(self.start_objective, self.lower_bound)
             suffix = "" if gap is None else f" (gap {gap:.2%})"
-            lines.append(f"{'start plan':<16}{self.start_objective:,.2f}{suffix}")
+            lines.append(f"{'start plan':<16}{amount(self.start_objective)}{suffix}")
         reason = self.stop_reason.replace("_", " ")
         lines.append(f"{'stopped':<16}{reason}, after {self.runtime:.1f} s of {self.method}")
         return "\n".join(lines + [f"note: {note}" for note in self.notes])

@@ -8,6 +8,7 @@ from ..heuristics.budget import Budget
 from ..instances.base import Instance
 from ..models.task import Task
 from .board import Board
+from .compromise import steered_search
 from .options import DEFAULT_SECONDS, Options
 from .problems import problem_of
 from .prover import Prover
@@ -18,6 +19,7 @@ Callback = Callable[[Progress], object]
 
 FIRST_GENERATIONS = 10
 FIRST_SHARE = 0.02  # of the time, at most, for the paper's algorithm
+HEAD_START_SHARE, LONGEST_HEAD_START = 0.1, 10.0  # for the search, before a proof takes all cores
 ITERATIONS_PER_NODE = 2000
 FEWEST_NODES = 20
 POLL = 0.02
@@ -34,6 +36,7 @@ class Schedule:
         self._searches: list[Future[None]] = []
         self._prover: Prover | None = None
         self._reported: Progress | None = None
+        self.floor = 0.0, 0.0  # under a goal, a proven bound on each objective
 
     def run(self) -> None:
         options = self._options
@@ -68,12 +71,16 @@ class Schedule:
 
     def _side_by_side(self) -> None:
         options, name = self._options, self._options.heuristic or "search"
-        self._prove(self._board.seconds_left())
+        left, resumes = self._board.seconds_left(), name == "search" and options.iterations is None
+        hands_over = resumes and self._problem.separable and options.formulation == "strong"
+        head_start = min(HEAD_START_SHARE * left, LONGEST_HEAD_START) if hands_over else inf
+        self._prove(left, head_start)
         for _ in range(options.threads - 1 if name == "search" else 1):
-            self._search(name)
+            self._search(name, head_start)
         self._wait(until=lambda: not self._proving())
-        if name == "search" and options.iterations is None and self._board.seconds_left():
-            self._search(name)
+        if resumes and self._board.seconds_left():
+            for _ in range(options.threads if hands_over else 1):
+                self._search(name)
 
     def _in_turns(self) -> None:
         """A good plan first, since it guides the proof; then half the time each."""
@@ -99,18 +106,23 @@ class Schedule:
                 budget = Budget(board, FIRST_GENERATIONS, limit)
                 heuristics.run(self._problem.algorithms[0], self._instance, board, budget, seed)
             budget = Budget(board, options.iterations, seconds)
-            heuristics.run(name, self._instance, board, budget, seed)
+            if board.goal and name == "search":
+                steered_search(self._instance, board, board.goal, budget, seed)
+            else:
+                heuristics.run(name, self._instance, board, budget, seed)
 
         self._searches.append(in_thread(run))
         self._searches[-1].add_done_callback(lambda _: board.changed.set())
 
-    def _prove(self, seconds: float) -> None:
+    def _prove(self, seconds: float, head_start: float = 0.0) -> None:
         options, cold = self._options, self._options.method == "exact"
         nodes = options.iterations
         if nodes is not None:
             nodes = max(nodes, 1) if cold else max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
         if seconds:
-            task = Task(options.formulation, cold, options.seed, nodes)
+            threads = options.threads if head_start < inf else 1
+            task = Task(options.formulation, cold, options.seed, nodes, threads, head_start)
+            task = task._replace(goal=self._board.goal, floor=self.floor)
             limit = DEFAULT_SECONDS if seconds == inf else seconds
             self._prover = Prover(self._board, self._instance, task, limit)
 

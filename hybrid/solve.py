@@ -7,9 +7,11 @@ from math import isfinite
 
 from ..instances.base import Instance, Plan
 from ..instances.files import Source
+from ..instances.goals import WEIGHTED, Goal
 from .board import Board
 from .compilation import compile_kernels, load_kernels
-from .inputs import valid_start
+from .ideal import aim
+from .inputs import check, valid_start
 from .interrupts import stopping_on_ctrl_c
 from .options import Options
 from .problems import problem_of
@@ -31,6 +33,7 @@ def solve(
     threads: int | None = None,
     start: Plan | Source | None = None,
     callback: Callback | None = None,
+    objective: str | Goal = WEIGHTED,
 ) -> Result:
     """Find a checked plan and a proven lower bound.
 
@@ -45,25 +48,32 @@ def solve(
         threads: cores to use; two by default.
         start: a valid plan, or its file. The result is never worse.
         callback: called with a `Progress` in the calling thread. Returning True stops the solve.
+        objective: with two objectives, "weighted", "lp1", "lp2", "lpinf" or "desirability"; or the
+            `goal` of an earlier result, to use its ideal point again.
 
     Ctrl-C ends the solve and returns the best plan and bound so far.
     """
     problem = problem_of(instance)
     threads = default_threads() if threads is None else threads
-    options = Options(method, heuristic, formulation, time_limit, iterations, gap, seed, threads)
+    options = Options(
+        method, heuristic, formulation, time_limit, iterations, gap, seed, threads, objective
+    )
     options.validate(problem)
     board = Board(instance, options.seconds, gap)
     schedule = Schedule(instance, options, board, callback)
     with stopping_on_ctrl_c(board):
-        if start is not None:
-            board.offer_plan(valid_start(instance, start), "the start plan")
-        started_from = board.best()
-        if not started_from and (reason := problem.module("instances").why_infeasible(instance)):
+        first_plan = None if start is None else valid_start(instance, start)
+        if not first_plan and (reason := problem.module("instances").why_infeasible(instance)):
             board.note(reason)
             board.stop("infeasible")
         else:
-            bound = problem.module("models", "quick_bound").quick_bound(instance)
-            board.offer_bound(bound, "counting bound")
+            if objective == WEIGHTED:
+                if first_plan:
+                    board.offer_plan(first_plan, "the start plan")
+                bound = problem.module("models", "quick_bound").quick_bound(instance)
+                board.offer_bound(bound, "counting bound")
+            else:
+                schedule.floor = aim(instance, options, board, first_plan, schedule.report)
             if method != "exact" and not board.stop_reason:
                 compile_kernels(problem, board)
                 first = [heuristic] if heuristic else [problem.algorithms[0], "search"]
@@ -71,7 +81,8 @@ def solve(
             if not board.stop_reason:
                 schedule.run()
         schedule.report()
-    return _result(instance, options, board, started_from and started_from.cost)
+    start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
+    return _result(instance, options, board, start_cost)
 
 
 def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
@@ -110,6 +121,7 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             versions=dict(_versions()),
             history=[*board.history, end],
             plan=best.plan if best else None,
+            goal=board.goal,
             instance=instance,
         )
 

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple, Protocol
 
+from .goals import Goal
+
 CLOSED = 3e-7  # a relative gap at which a proof stops, well within what counts as optimal
 
 
@@ -13,6 +15,8 @@ class Priced(NamedTuple):
 
 
 class Exchange(Protocol):
+    goal: Goal | None  # what plans are priced by, in place of the weighted sum
+
     def best(self) -> Priced | None:
         """The best plan so far, from anyone."""
 

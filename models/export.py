@@ -16,14 +16,18 @@ class _SafeNames:
         self._taken: set[str] = set()
 
     def __call__(self, component: Any) -> str:
-        index = component.index()
-        parts = () if index is None else index if isinstance(index, tuple) else (index,)
+        parts = (*_index(component.parent_block()), *_index(component))
         words = "_".join([component.parent_component().local_name, *map(str, parts)])
         name = re.sub(r"[^A-Za-z0-9_]", "_", words)[:LONGEST_NAME]
         if name in self._taken:
             name += f".{len(self._taken)}"
         self._taken.add(name)
         return name
+
+
+def _index(component: Any) -> tuple[Any, ...]:
+    index = component.index()
+    return () if index is None else index if isinstance(index, tuple) else (index,)
 
 
 def write_model(model: Any, path: FilePath) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..compiled.arrays import Floats, Ints
+from ..instances.arrays import Floats, Ints
 from .formulation import Value, Values
 
 Status = highspy.HighsModelStatus
@@ -113,11 +113,12 @@ class MipOutcome(NamedTuple):
 class MixedIntegerProgram(_Solver):
     """A Pyomo model, transferred once."""
 
-    def __init__(self, model: Any, seed: int = 0) -> None:
+    def __init__(self, model: Any, seed: int = 0, **options: Any) -> None:
         from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
         super().__init__()
         self._set(mip_rel_gap=1e-7, mip_abs_gap=1e-9, random_seed=seed % 2**31)
+        self._set(**options)
         form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM")
         self._column = {id(variable): k for k, variable in enumerate(form.columns)}
         self._constant = float(form.c_offset[0])
@@ -150,12 +151,13 @@ class MixedIntegerProgram(_Solver):
         on_solution: Callable[[Value], None] = lambda value: None,
         on_bound: Callable[[float], None] = lambda bound: None,
         next_start: Callable[[], Values | None] = lambda: None,
-        should_stop: Callable[[], bool] = lambda: False,
+        should_stop: Callable[[], bool] | None = None,
     ) -> MipOutcome:
         """Solve, reporting as it goes, so that nothing is lost if the process is ended.
 
         Starts are always complete, with zero for what is not listed: with a partial one, HiGHS
-        reports the bounds of a restricted model.
+        reports the bounds of a restricted model. Without `should_stop` it reports only at its
+        end, and so never waits for another thread's Python.
         """
         highs = self._highs
         failures: list[BaseException] = []
@@ -172,7 +174,7 @@ class MixedIntegerProgram(_Solver):
         def interrupt(event: Any) -> None:
             if np.isfinite(bound := event.data_out.mip_dual_bound):
                 on_bound(bound)
-            event.interrupt(bool(failures) or should_stop())
+            event.interrupt(bool(failures or (should_stop and should_stop())))
 
         def feed(event: Any) -> None:
             if (values := next_start()) is not None:
@@ -182,9 +184,10 @@ class MixedIntegerProgram(_Solver):
             on_solution(self._reader(event.data_out.mip_solution))
 
         highs.clearCallbacks()
-        highs.cbMipInterrupt.subscribe(guarded(interrupt))
-        highs.cbMipUserSolution.subscribe(guarded(feed))
-        highs.cbMipImprovingSolution.subscribe(guarded(improved))
+        if should_stop:
+            highs.cbMipInterrupt.subscribe(guarded(interrupt))
+            highs.cbMipUserSolution.subscribe(guarded(feed))
+            highs.cbMipImprovingSolution.subscribe(guarded(improved))
         self._set(time_limit=float(max(seconds, 0)), mip_max_nodes=min(nodes or 2**31, 2**31 - 1))
         if start is not None:
             solution = highspy.HighsSolution()

@@ -43,9 +43,10 @@ def solve_formulation(
     exchange: Exchange,
     source: str,
     task: Task,
+    **options: Any,
 ) -> MipOutcome:
     """Warm-start HiGHS with each new best plan."""
-    program = MixedIntegerProgram(formulation.model, task.seed)
+    program = MixedIntegerProgram(formulation.model, task.seed, **options)
     fed: Any = None
 
     def next_start() -> Values | None:

@@ -2,10 +2,16 @@
 
 from typing import NamedTuple
 
+from ..instances.goals import Goal
+
 
 class Task(NamedTuple):
     formulation: str
     cold: bool  # the formulation alone, without our own relaxations
     seed: int
     nodes: int | None  # of branching
+    threads: int = 1  # for a proof that falls into independent parts
+    head_start: float = 0.0  # seconds for which the search has all but one of those
     cap: float | None = None  # on the second objective, in a step of a frontier
+    goal: Goal | None = None
+    floor: tuple[float, float] = (0.0, 0.0)  # with a goal, a proven bound on each objective

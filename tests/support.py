@@ -36,6 +36,8 @@ def read_case(name):
 class Recorder:
     """An exchange that keeps every bound as it was offered, so that a false one is seen."""
 
+    goal = None
+
     def __init__(self, instance, plan=None, seconds=120):
         self.instance, self.bounds, self.notes, self.rejected = instance, [], [], []
         self._best, self._deadline = None, time.monotonic() + seconds

@@ -3,10 +3,11 @@ import json
 from itertools import pairwise
 from math import inf
 
+import discount_oracle
+import multibatch_oracle
 import numpy as np
 import psutil
 import pytest
-from multibatch_oracle import tiny
 from support import CASES, read_case, run_command
 
 import planbound as pb
@@ -14,9 +15,13 @@ from planbound.hybrid.objectives import Archive, sweep
 from planbound.models.task import Task
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_sweep_proves_the_brute_force_frontier(seed):
-    instance, _, front = tiny(seed)
+@pytest.mark.parametrize(
+    ("oracle", "seed"),
+    [(multibatch_oracle, seed) for seed in range(30)]
+    + [(discount_oracle, seed) for seed in discount_oracle.feasible_seeds(8)],
+)
+def test_the_sweep_proves_the_brute_force_frontier(oracle, seed):
+    instance, _, front = oracle.tiny(seed)
     archive = Archive(instance, 120)
     assert sweep(instance, archive, Task("strong", cold=False, seed=0, nodes=None, cap=inf))
     assert np.array([values for values, _ in archive.points()]) == pytest.approx(np.array(front))

@@ -14,6 +14,10 @@ from planbound.instances.places import Distance, Place, distance_matrix
 PLAIN = json.loads((CASES / "irp/tiny-plain.json").read_text())
 
 
+def sample_of(problem):
+    return "tiny-one-way" if (CASES / problem / "tiny-one-way.json").exists() else "tiny-plain"
+
+
 def faults_after(change):
     tables = copy.deepcopy(PLAIN)
     change(tables)
@@ -100,7 +104,7 @@ def test_latitude_and_longitude_give_great_circle_kilometres():
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_an_instance_survives_a_file(problem, tmp_path):
-    instance = pb.read(CASES / problem / "tiny-one-way.json")
+    instance = pb.read(CASES / problem / f"{sample_of(problem)}.json")
     instance.write(tmp_path / "copy.json")
     assert pb.read(tmp_path / "copy.json") == instance
 
@@ -143,7 +147,8 @@ ANY_JSON = st.recursive(
 @given(data=st.data())
 def test_a_damaged_instance_or_plan_is_checked_or_refused_but_never_crashes(problem, data):
     files = [
-        json.loads((CASES / problem / f"tiny-one-way{s}.json").read_text()) for s in ("", ".plan")
+        json.loads((CASES / problem / f"{sample_of(problem)}{s}.json").read_text())
+        for s in ("", ".plan")
     ]
     holder, key = files, data.draw(st.integers(0, 1))
     while isinstance(holder[key], dict | list) and (

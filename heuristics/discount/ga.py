@@ -1,0 +1,59 @@
+"""The genetic algorithm of Kazemi, Kangi and Amiri (sections 4.2 and 4.3), with Table 3."""
+
+import numpy as np
+
+from ...instances.arrays import Floats
+from ...instances.discount.network import Network
+from ...instances.exchange import Exchange
+from ..budget import Budget
+from ..genetic import roulette
+from .decoder import Decoder
+
+POPULATION, GENERATIONS = 100, 100
+CROSSOVER_RATE, MUTATION_RATE = 0.85, 0.01
+WORST_SEARCHED, BEST_SEARCHED = 10, 15
+
+
+def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+    """An iteration of the budget is a generation."""
+    decoder, rng = Decoder("ga", network, exchange, budget), np.random.default_rng(seed)
+    keys = rng.random((POPULATION, decoder.genes))
+    scores = decoder.scores(keys)
+    while not budget.spent and (budget.iterations is not None or budget.done < GENERATIONS):
+        decoder.offer()
+        pairs = roulette(scores, 2 * round(CROSSOVER_RATE * POPULATION / 2), rng).reshape(2, -1)
+        mutants = keys[rng.integers(len(keys), size=round(MUTATION_RATE * POPULATION))]
+        new = np.vstack(
+            [*crossed(decoder, keys[pairs[0]], keys[pairs[1]], rng), swapped(decoder, mutants, rng)]
+        )
+        keys, scores = np.vstack([keys, new]), np.append(scores, decoder.scores(new))
+        ranks = np.argsort(scores, kind="stable")
+        searched = np.union1d(ranks[:BEST_SEARCHED], ranks[::-1][:WORST_SEARCHED])
+        neighbours = swapped(decoder, keys[searched], rng)
+        found = decoder.scores(neighbours)
+        better = found < scores[searched]
+        keys[searched[better]], scores[searched[better]] = neighbours[better], found[better]
+        survivors = np.argsort(scores, kind="stable")[:POPULATION]
+        keys, scores = keys[survivors], scores[survivors]
+        budget.done += 1
+    decoder.offer(now=True)
+
+
+def crossed(
+    decoder: Decoder, one: Floats, other: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Two-point crossover, in each of the two parts."""
+    genes, between = np.arange(decoder.genes), np.zeros(one.shape, np.bool_)
+    for first, last in ((0, decoder.makers), (decoder.makers, decoder.genes)):
+        cuts = np.sort(rng.integers(first, last, (2, len(one), 1), endpoint=True), axis=0)
+        between |= (cuts[0] <= genes) & (genes < cuts[1])
+    return np.where(between, other, one), np.where(between, one, other)
+
+
+def swapped(decoder: Decoder, keys: Floats, rng: np.random.Generator) -> Floats:
+    """Two genes change places, in each of the two parts."""
+    keys, members = keys.copy(), np.arange(len(keys))
+    for first, last in ((0, decoder.makers), (decoder.makers, decoder.genes)):
+        one, other = rng.integers(first, last, (2, len(keys)))
+        keys[members, one], keys[members, other] = keys[members, other], keys[members, one]
+    return keys

@@ -1,0 +1,151 @@
+"""Our search: annealing on each block's lanes, with a descent on the demands after each change."""
+
+from math import fsum
+
+import numpy as np
+
+from ...compiled.jit import inner, kernel
+from ...instances.discount import Plan
+from ...instances.discount.network import Network, Routing, Shelf
+from ..lists import append_once, clear, copy
+from ..rng import new_rng, uniform
+from .lanes import lanes_of
+from .moves import descend, jolt
+from .state import (
+    BEST,
+    CURRENT,
+    HIGHEST_PENALTY,
+    LOWEST_PENALTY,
+    PENALTY,
+    Assignment,
+    Data,
+    State,
+    recount,
+    valid_cost,
+)
+
+ROUNDS_IN_A_ROW = 20  # in one block
+PENALTY_UP, PENALTY_DOWN = 1.02, 0.99
+
+
+class Search:
+    """Each block keeps its own best, so the plan is made of the best that each has seen."""
+
+    cold, scale = 0.01, 1.0
+
+    def __init__(self, network: Network, seed: int) -> None:
+        self._network, self._data = network, Shelf(self._new_data)
+        self._states = [self._new_state(number, seed) for number in network.blocks]
+        self._routings: dict[int, tuple[float, Routing]] = {}
+        self._done = 0
+        self.size = max(sum(len(state.key) for state in self._states) // 20, 1)
+
+    def best_cost(self) -> float:
+        return self._network.constant + fsum(state.costs[BEST] for state in self._states)
+
+    def best_plan(self) -> Plan:
+        network = self._network
+        for number, state in enumerate(self._states):
+            if self._routings.get(number, (None,))[0] != state.costs[BEST]:
+                priced = network.priced(network.reduced(number), *state.best)
+                assert priced, "the search keeps only valid assignments"
+                self._routings[number] = state.costs[BEST], priced.routing
+        return network.to_plan(self._routings[number][1] for number in network.blocks)
+
+    def adopt(self, plan: Plan | None) -> None:
+        routings = self._network.to_routings(plan) if plan else []
+        for number, state in enumerate(self._states):
+            if routings:
+                state.current.maker[:] = routings[number].maker
+                state.current.distributor[:] = routings[number].distributor.clip(min=0)
+            _run_rounds(self._data(number), state, 0 if routings else ROUNDS_IN_A_ROW, 0.0)
+
+    def restart(self, focused: bool) -> None:
+        for state in self._states:
+            if state.costs[BEST] < np.inf:
+                state.current.maker[:], state.current.distributor[:] = state.best
+
+    def run(self, rounds: int, temperature: float) -> None:
+        while rounds:
+            turn, begun = divmod(self._done, ROUNDS_IN_A_ROW)
+            number, step = turn % len(self._states), min(rounds, ROUNDS_IN_A_ROW - begun)
+            _run_rounds(self._data(number), self._states[number], step, temperature)
+            self._done, rounds = self._done + step, rounds - step
+
+    def _new_data(self, number: int) -> Data:
+        block = self._network.reduced(number)
+        second, onward = (
+            block.outbound,
+            np.full((len(block.distribution), len(block.demand)), np.inf),
+        )
+        onward[second.origin, second.end] = self._network.costs(second, second.low)
+        return Data(lanes_of(block), np.array(self._network.weights), onward)
+
+    def _new_state(self, number: int, seed: int) -> State:
+        """It starts with the demands dealt out in turn, to each manufacturer's widest lane."""
+        network, block = self._network, self._network.reduced(number)
+        first, second = block.inbound, block.outbound
+        makers, size, count = len(block.production), len(block.distribution), len(block.demand)
+        distributor, widest_last = np.zeros(makers, np.int64), np.argsort(first.high, kind="stable")
+        distributor[first.origin[widest_last]] = first.end[widest_last]
+        maker = np.resize(np.unique(first.origin), count)
+        legs = network.costs(first, first.high) / first.high, network.costs(second, second.low)
+        per_unit = float(legs[0].mean() + legs[1].sum() / second.low.sum()) or 1.0
+        highest = 1e3 * (legs[1].max() + (legs[0] * first.high).max() + 1)
+        trial, current, best = (Assignment(maker.copy(), distributor.copy()) for _ in range(3))
+        return State(
+            trial=trial,
+            current=current,
+            best=best,
+            costs=np.array([np.inf, np.inf, per_unit, highest, 0.01 * per_unit]),
+            load=np.zeros(makers, np.int64),
+            paid=np.zeros(makers),
+            active=np.zeros(makers + 1, np.int64),
+            passing=np.zeros(size, np.int64),
+            receiving=np.zeros(size // 64 + 1, np.int64),
+            queue=np.zeros(count + 1, np.int64),
+            is_queued=np.zeros(count, np.bool_),
+            key=np.zeros(count),
+            rank=np.zeros(count, np.int64),
+            rng=new_rng(seed, number),
+        )
+
+
+@kernel
+def _run_rounds(data: Data, state: State, rounds: int, temperature: float) -> None:
+    """The penalty rises while the current assignment breaks a rule, and falls while it does not."""
+    costs = state.costs
+    for done in range(rounds + 1):
+        _copy(state.current, state.trial)
+        costs[CURRENT] = recount(data, state)
+        valid = valid_cost(data, state)
+        if valid < costs[BEST] * (1 - 1e-12):
+            costs[BEST] = valid
+            _copy(state.trial, state.best)
+        if done == rounds:
+            return
+        heat = temperature * _typical_share(len(state.key)) * min(costs[BEST], costs[CURRENT])
+        allowance = -heat * np.log(1 - uniform(state.rng))
+        jolt(data, state)
+        for _ in range(1 + (uniform(state.rng) < 0.2)):
+            recount(data, state)
+            descend(data, state)
+            for k in range(len(state.key)):
+                append_once(state.queue, state.is_queued, k)
+        clear(state.queue, state.is_queued)
+        if recount(data, state) <= costs[CURRENT] + allowance:
+            _copy(state.trial, state.current)
+        penalty = costs[PENALTY] * (PENALTY_DOWN if valid < np.inf else PENALTY_UP)
+        costs[PENALTY] = min(max(penalty, costs[LOWEST_PENALTY]), costs[HIGHEST_PENALTY])
+
+
+@inner
+def _typical_share(demands: int) -> float:
+    """Of a block's cost, that one jolt changes. With few demands, any change is a large one."""
+    return 0.004 / np.sqrt(demands) + 2 / demands**3
+
+
+@inner
+def _copy(source: Assignment, target: Assignment) -> None:
+    copy(source.maker, target.maker)
+    copy(source.distributor, target.distributor)

@@ -1,0 +1,179 @@
+"""An instance as blocks of arrays, for models and heuristics. The checker does not use it."""
+
+from collections.abc import Callable, Iterable
+from math import ceil, fsum, inf
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .blocks import Block, Tiers, make_block
+from .data import Instance
+from .dominance import undominated
+from .plan import Inbound, Outbound, Plan
+from .scopes import demand_by_scope
+
+T = TypeVar("T", bound=tuple[Any, ...])
+
+KEPT_BYTES = 3e8
+
+
+class Routing(NamedTuple):
+    """A block's plan by positions."""
+
+    maker: Ints  # by customer
+    outbound_carrier: Ints
+    distributor: Ints  # by manufacturer; -1 if it is not in use
+    inbound_carrier: Ints
+
+
+class Priced(NamedTuple):
+    """With the weighted cost of its lanes, which is for choosing and never a bound."""
+
+    cost: float
+    routing: Routing
+
+
+class Shelf(Generic[T]):
+    """Arrays for each block, kept while there is room and otherwise made again."""
+
+    def __init__(self, make: Callable[[int], T], room: float = KEPT_BYTES) -> None:
+        self._make, self._room = make, room
+        self._kept: dict[int, T] = {}
+
+    def __call__(self, number: int) -> T:
+        if (made := self._kept.get(number)) is None:
+            made = self._make(number)
+            if self._room > 0:
+                self._kept[number] = made
+                self._room -= _bytes(made)
+        return made
+
+
+class Network:
+    """Blocks share nothing, so a weighted sum is `constant` plus the cost of each block's lanes."""
+
+    @staticmethod
+    def of(instance: Instance) -> "Network":
+        """The one network of an instance, made when it is first needed."""
+        return instance.derived(Network)
+
+    def __init__(self, instance: Instance) -> None:
+        settings, demand = instance.settings, instance.demand
+        self.instance, self.weights = instance, (settings.time_weight, settings.cost_weight)
+        self._rows = demand_by_scope(demand)
+        self.scopes = list(self._rows)
+        self.blocks = range(len(self.scopes))
+        quantity, lead = (
+            demand.numbers(name, np.arange(len(demand)))
+            for name in ("quantity", "production_lead_time")
+        )
+        self.vehicles = ceil(2 * fsum(quantity) / settings.vehicle_capacity - 1e-9)
+        self.constants = np.array([fsum(quantity * lead), settings.vehicle_cost * self.vehicles])
+        self.constant = float(self.constants @ self.weights)
+        self.reduced = Shelf(lambda number: undominated(self.whole(number), self.weights))
+
+    def whole(self, number: int) -> Block:
+        scope = self.scopes[number]
+        return make_block(self.instance, scope, self._rows[scope])
+
+    def customers(self, number: int) -> list[str]:
+        return self.instance.demand.columns["customer"].at(self._rows[self.scopes[number]])
+
+    def costs(self, tiers: Tiers, quantity: Ints) -> Floats:
+        return self.weights[0] * tiers.lead_time + self.weights[1] * tiers.unit_cost * quantity
+
+    def cheapest_tiers(
+        self, block: Block, maker: Ints, distributor: Ints
+    ) -> tuple[Ints, Ints] | None:
+        """The best tiers on each leg for an assignment, or None if it breaks a rule."""
+        first, second = block.inbound, block.outbound
+        loads = np.bincount(maker, block.demand, len(block.production)).astype(np.int64)
+        passing = np.bincount(distributor[maker], block.demand, len(block.distribution))
+        load = loads[first.origin]
+        fits = (first.end == distributor[first.origin]) & (first.low <= load) & (load <= first.high)
+        if block.lead_times.size:
+            fits[fits] = ~block._replace(inbound=first.at(fits)).bars()[:, passing > 0].any(axis=1)
+        inbound = least_of_each(first.origin, self.costs(first, load), fits)
+        on_way = second.origin == distributor[maker[second.end]]
+        outbound = least_of_each(second.end, self.costs(second, second.low), on_way)
+        complete = len(inbound) == np.count_nonzero(loads) and len(outbound) == len(maker)
+        return (inbound, outbound) if complete and (passing <= block.distribution).all() else None
+
+    def priced(self, block: Block, maker: Ints, distributor: Ints) -> Priced | None:
+        """An assignment with its best carriers."""
+        if not (chosen := self.cheapest_tiers(block, maker, distributor)):
+            return None
+        first, second = block.inbound.at(chosen[0]), block.outbound.at(chosen[1])
+        loads = np.bincount(maker, block.demand)[first.origin].astype(np.int64)
+        cost = self.costs(first, loads).sum() + self.costs(second, second.low).sum()
+        return Priced(float(cost), routing_on(block, maker, first, second))
+
+    def to_plan(self, routings: Iterable[Routing]) -> Plan:
+        makers, distributors, _, carriers = self.instance.ids
+        inbound, outbound = [], []
+        for number, routing in enumerate(routings):
+            when: dict[str, Any] = dict(
+                zip(("product", "period"), self.scopes[number], strict=True)
+            )
+            maker, onward, distributor, carrier = (column.tolist() for column in routing)
+            inbound += [
+                Inbound(**when, manufacturer=name, distributor=distributors[j], carrier=carriers[c])
+                for name, j, c in zip(makers, distributor, carrier, strict=True)
+                if j >= 0
+            ]
+            outbound += [
+                Outbound(**when, customer=name, manufacturer=makers[i], carrier=carriers[c])
+                for name, i, c in zip(self.customers(number), maker, onward, strict=True)
+            ]
+        return Plan(inbound=inbound, outbound=outbound)
+
+    def to_routings(self, plan: Plan) -> list[Routing]:
+        makers, distributors, _, carriers = (
+            {name: k for k, name in enumerate(ids)} for ids in self.instance.ids
+        )
+        sent = {(row.product, row.period, row.manufacturer): row for row in plan.inbound}
+        served = {(row.product, row.period, row.customer): row for row in plan.outbound}
+        routings = []
+        for number, scope in enumerate(self.scopes):
+            rows = [served[*scope, customer] for customer in self.customers(number)]
+            distributor, carrier = np.full((2, len(makers)), -1)
+            for name in {row.manufacturer for row in rows}:
+                distributor[makers[name]] = distributors[sent[*scope, name].distributor]
+                carrier[makers[name]] = carriers[sent[*scope, name].carrier]
+            maker = np.array([makers[row.manufacturer] for row in rows])
+            onward = np.array([carriers[row.carrier] for row in rows])
+            routings.append(Routing(maker, onward, distributor, carrier))
+        return routings
+
+
+def routing_on(block: Block, maker: Ints, inbound: Tiers, outbound: Tiers) -> Routing:
+    distributor, carrier = np.full((2, len(block.production)), -1)
+    distributor[inbound.origin], carrier[inbound.origin] = inbound.end, inbound.carrier
+    onward = np.zeros(len(maker), np.int64)
+    onward[outbound.end] = outbound.carrier
+    return Routing(maker.copy(), onward, distributor, carrier)
+
+
+def least_by(group: Ints, values: Floats, size: int) -> Floats:
+    """The least value of each group; infinite where it has none."""
+    least = np.full(size, inf)
+    np.minimum.at(least, group, values)
+    return least
+
+
+def most_by(group: Ints, values: Ints, size: int) -> Ints:
+    most = np.zeros(size, np.int64)
+    np.maximum.at(most, group, values)
+    return most
+
+
+def least_of_each(group: Ints, costs: Floats, allowed: Any) -> Ints:
+    """Among the allowed, the position of each group's least cost."""
+    chosen = np.flatnonzero(allowed)
+    chosen = chosen[np.lexsort((costs[chosen], group[chosen]))]
+    return chosen[np.diff(group[chosen], prepend=-1) > 0]
+
+
+def _bytes(value: Any) -> int:
+    return sum(map(_bytes, value)) if isinstance(value, tuple) else getattr(value, "nbytes", 0)

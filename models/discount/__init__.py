@@ -1,0 +1,1 @@
+"""Formulations and bounds for two-echelon shipping with all-unit discounts."""
