@@ -127,13 +127,15 @@ def _run_rounds(data: Data, state: State, rounds: int, temperature: float) -> No
         heat = temperature * _typical_share(len(state.key)) * min(costs[BEST], costs[CURRENT])
         allowance = -heat * np.log(1 - uniform(state.rng))
         jolt(data, state)
-        for _ in range(1 + (uniform(state.rng) < 0.2)):
+        # A small block can be trapped by the descent itself, so now and then it just wanders.
+        wanders = uniform(state.rng) < 2 / len(state.key) ** 3
+        for _ in range(0 if wanders else 1 + (uniform(state.rng) < 0.2)):
             recount(data, state)
             descend(data, state)
             for k in range(len(state.key)):
                 append_once(state.queue, state.is_queued, k)
         clear(state.queue, state.is_queued)
-        if recount(data, state) <= costs[CURRENT] + allowance:
+        if recount(data, state) <= costs[CURRENT] + allowance or wanders:
             _copy(state.trial, state.current)
         penalty = costs[PENALTY] * (PENALTY_DOWN if valid < np.inf else PENALTY_UP)
         costs[PENALTY] = min(max(penalty, costs[LOWEST_PENALTY]), costs[HIGHEST_PENALTY])

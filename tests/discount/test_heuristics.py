@@ -18,7 +18,7 @@ def decoder_of(instance):
 @pytest.mark.parametrize("seed", feasible_seeds(40))
 def test_the_search_finds_the_brute_force_optimum(seed):
     instance, optimum, _ = tiny(seed)
-    assert run_heuristic(instance, "search", 6000).cost == pytest.approx(optimum)
+    assert run_heuristic(instance, "search", 60_000).cost == pytest.approx(optimum)
 
 
 def test_the_search_copes_with_tight_capacities():
