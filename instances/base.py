@@ -131,6 +131,10 @@ class Instance(Tables):
             made[make] = make(self)
         return made[make]
 
+    def remarks(self) -> list[str]:
+        """What every result should say about this instance."""
+        return []
+
     def reweighted(self, weights: Iterable[float]) -> Self:
         """With other weights on its two objectives. The tables are shared, not validated again."""
         named = dict(zip(self.weights.values(), map(float, weights), strict=True))
@@ -168,6 +172,7 @@ class Check:
     costs: dict[str, float]
     violations: list[str]
     objectives: dict[str, float] = field(default_factory=dict)  # unweighted, where there are two
+    figures: dict[str, float] = field(default_factory=dict)  # what else its paper reports
 
     @property
     def valid(self) -> bool:
@@ -184,18 +189,14 @@ class Check:
         return replace(self, costs={goal.name: float(goal.value(*self.objectives.values()))})
 
     def to_dict(self) -> dict[str, Any]:
-        names = [
-            "valid",
-            "objective",
-            "costs",
-            "violations",
-            *["objectives"] * bool(self.objectives),
-        ]
+        names = ["valid", "objective", "costs", "violations"]
+        names += [name for name in ("objectives", "figures") if getattr(self, name)]
         return {name: getattr(self, name) for name in names}
 
     def __str__(self) -> str:
         verdict = "valid" if self.valid else "NOT VALID"
         lines = [f"{'plan':<16}{verdict}", *cost_lines(self.costs, self.objectives)]
+        lines += figure_lines(self.figures)
         return "\n".join(lines + [f"broken: {violation}" for violation in self.violations])
 
 
@@ -215,6 +216,15 @@ def cost_lines(costs: Mapping[str, float], objectives: Mapping[str, float]) -> l
         unweighted = f" (unweighted: {objectives[part]:,.2f})" if part in objectives else ""
         lines.append(f"  {part.replace('_', ' '):<14}{cost:>{len(total)},.2f}{unweighted}")
     return lines
+
+
+def figure_lines(figures: Mapping[str, float]) -> list[str]:
+    shown = {
+        name.replace("_", " "): f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+        for name, value in figures.items()
+        if name != "total"
+    }
+    return ["figures"] * bool(shown) + [f"  {name:<18}{text:>9}" for name, text in shown.items()]
 
 
 def require_header(document: Mapping[str, Any], problems: list[str]) -> None:

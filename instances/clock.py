@@ -1,0 +1,52 @@
+"""Times of day, which are minutes after midnight but are typed and shown as on a clock."""
+
+import datetime
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from .columns import NUMERIC, Allowed
+
+LATEST = 7 * 24 * 60
+_TYPED = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+
+
+def minutes(value: Any) -> Any:
+    """A clock time as a number. Anything else is left for the column to judge."""
+    if isinstance(value, datetime.time):
+        return 60 * value.hour + value.minute + (value.second + value.microsecond / 1e6) / 60
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds() / 60
+    if isinstance(value, str) and (typed := _TYPED.fullmatch(value.strip())):
+        hour, seconds = int(typed[1]), float((typed[3] or "0").replace(",", "."))
+        if typed[4]:
+            if not 1 <= hour <= 12:
+                return value
+            hour = hour % 12 + 12 * (typed[4].lower() == "p")
+        return 60 * hour + int(typed[2]) + seconds / 60
+    return value
+
+
+def clock(time: float, seconds: bool = False) -> str:
+    """Hours go on past 24, and below 0."""
+    whole = round(time * 60) if seconds else round(time) * 60
+    text = f"{'-' * (whole < 0)}{abs(whole) // 3600:02}:{abs(whole) // 60 % 60:02}"
+    return f"{text}:{abs(whole) % 60:02}" if seconds else text
+
+
+_AS_TYPED = BeforeValidator(minutes)
+Time = Annotated[
+    float,
+    Field(ge=0, le=LATEST),
+    NUMERIC,
+    _AS_TYPED,
+    Allowed(f"a clock time such as 7:30, or minutes after midnight up to {LATEST}"),
+]
+PlannedTime = Annotated[  # the checker says what is wrong with one out of range
+    float,
+    Field(ge=-1e9, le=1e9),
+    NUMERIC,
+    _AS_TYPED,
+    Allowed("a clock time such as 7:30, or minutes after midnight"),
+]

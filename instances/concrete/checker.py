@@ -1,0 +1,141 @@
+"""The judge of concrete plans. Models and heuristics share no code with it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from math import fsum
+
+from ..base import TOLERANCE, Check
+from ..clock import clock
+from ..errors import shown
+from .data import Instance
+from .plan import Job, Plan, Shift, Trip, shifts, volumes
+
+
+def check(instance: Instance, plan: Plan) -> Check:
+    """Price a plan and list every rule that it breaks. The figures are the rows of Table 2."""
+    settings, day, volume = instance.settings, shifts(instance, plan), instance.derived(volumes)
+    trips = [trip for shift in day for trip in shift.trips]
+    outsourced = [volume[row.order] for row in plan.jobs if not row.plant and row.order in volume]
+    empty = fsum([*(t.empty_distance for t in trips), *(shift.last_distance for shift in day)])
+    loaded = fsum(trip.loaded_distance for trip in trips)
+    figures = {
+        "outsourced_jobs": len(outsourced),
+        "outsourced_volume": fsum(outsourced),
+        "hired_trucks": sum(not shift.home for shift in day),
+        "overtime": fsum(shift.overtime for shift in day),
+        "empty_travel": empty / settings.speed,
+        "loaded_travel": loaded / settings.speed,
+        "waiting": fsum(trip.waiting for trip in trips),
+    }
+    costs = {
+        "distance": settings.distance_cost * (empty + loaded),
+        "waiting": settings.idle_cost * figures["waiting"],
+        "outsourcing": settings.outsourcing_cost * figures["outsourced_volume"],
+        "hiring": settings.hire_cost * figures["hired_trucks"],
+        "overtime": settings.overtime_cost * figures["overtime"],
+    }
+    violations = [
+        *_row_violations(instance, plan),
+        *_pour_violations(instance, plan),
+        *_trip_violations(instance, trips),
+        *_dock_violations(trips),
+        *_fleet_violations(instance, day),
+    ]
+    return Check(costs, violations, figures=figures | {"total": fsum(costs.values())})
+
+
+def _named(row: Job) -> str:
+    return f"order {shown(row.order)}, job {row.job}"
+
+
+def _at(time: float) -> str:
+    return clock(time, seconds=True)
+
+
+def _row_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    jobs = {order.id: instance.jobs_of(order) for order in instance.orders}
+    plants = {plant.id for plant in instance.plants}
+    allowed = {(row.order, row.plant) for row in instance.eligibility}
+    restricted = {order for order, _ in allowed}
+    for number, row in enumerate(plan.jobs, 1):
+        place = f"jobs, row {number}"
+        if row.order not in jobs:
+            yield f"{place}: there is no order {shown(row.order)}"
+        elif not 1 <= row.job <= jobs[row.order]:
+            yield f"{place}: order {shown(row.order)} has {jobs[row.order]} jobs, so no {row.job}"
+        for plant in {row.plant, row.home} - plants - {None}:
+            yield f"{place}: there is no plant {shown(plant)}"
+        if row.plant and (row.truck is None or row.load_start is None):
+            yield f"{place}: a job with a plant needs a truck and a load_start"
+        if not row.plant and row.truck:
+            yield f"{place}: a job with a truck needs a plant; an outsourced one has neither"
+        if row.plant and row.order in restricted and (row.order, row.plant) not in allowed:
+            yield f"{_named(row)}: plant {shown(row.plant)} is not eligible"
+
+
+def _pour_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    listed = Counter((row.order, row.job) for row in plan.jobs)
+    rows = {(row.order, row.job): row for row in plan.jobs}
+    for order in instance.orders:
+        keys = [(order.id, job + 1) for job in range(instance.jobs_of(order))]
+        for key in (key for key in keys if listed[key] != 1):
+            yield f"order {shown(order.id)}, job {key[1]} has {listed[key]} rows, but must have one"
+        if not keys or not all(key in rows for key in keys):
+            continue
+        jobs, each = [rows[key] for key in keys], order.quantity / len(keys) / order.unloading_rate
+        if jobs[0].unload_start < order.earliest - TOLERANCE:
+            start, earliest = _at(jobs[0].unload_start), _at(order.earliest)
+            yield f"{_named(jobs[0])} unloads at {start}, before the earliest, {earliest}"
+        if (end := jobs[-1].unload_start + each) > order.latest + TOLERANCE:
+            yield f"{_named(jobs[-1])} ends at {_at(end)}, after the latest, {_at(order.latest)}"
+        for before, row in pairwise(jobs):
+            if abs(off := row.unload_start - before.unload_start - each) > TOLERANCE:
+                yield (
+                    f"{_named(row)} unloads {abs(off):.6g} minutes "
+                    f"{'after' if off > 0 else 'before'} job {before.job} ends: the pour must be "
+                    "continuous"
+                )
+
+
+def _trip_violations(instance: Instance, trips: list[Trip]) -> Iterator[str]:
+    orders = {order.id: order for order in instance.orders}
+    for trip in trips:
+        row, order = trip.row, orders[trip.row.order]
+        if trip.load_start < -TOLERANCE:
+            yield f"{_named(row)} loads before midnight, at {trip.load_start:.6g} minutes"
+        if (late := trip.at_plant - trip.load_start) > TOLERANCE:
+            yield (
+                f"{_named(row)} loads at {_at(trip.load_start)}, but truck {shown(row.truck)} "
+                f"reaches the plant {late:.6g} minutes later"
+            )
+        if (late := trip.arrival + order.early_arrival - row.unload_start) > TOLERANCE:
+            yield f"{_named(row)} reaches the site at {_at(trip.arrival)}, {late:.6g} minutes late"
+        if (age := trip.unload_end - trip.load_start) > order.setting_time + TOLERANCE:
+            yield (
+                f"{_named(row)} ends unloading {age:.8g} minutes after its loading starts, but "
+                f"sets in {order.setting_time:.8g}"
+            )
+
+
+def _dock_violations(trips: list[Trip]) -> Iterator[str]:
+    docks = defaultdict(list)
+    for trip in sorted(trips, key=lambda trip: trip.load_start):
+        docks[trip.row.plant].append(trip)
+    for plant, loads in docks.items():
+        for before, trip in pairwise(loads):
+            if (overlap := before.load_end - trip.load_start) > TOLERANCE:
+                yield (
+                    f"plant {shown(plant)} loads {_named(trip.row)} at {_at(trip.load_start)}, "
+                    f"{overlap:.6g} minutes before {_named(before.row)} leaves the dock"
+                )
+
+
+def _fleet_violations(instance: Instance, day: list[Shift]) -> Iterator[str]:
+    for shift in day:
+        if any(trip.row.home != shift.home for trip in shift.trips):
+            yield f"truck {shown(shift.truck)} has a different home in different rows"
+    used = Counter(shift.home for shift in day)
+    for plant in instance.plants:
+        if used[plant.id] > plant.trucks:
+            yield f"plant {shown(plant.id)} has {plant.trucks} trucks, not {used[plant.id]}"
