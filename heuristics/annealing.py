@@ -1,6 +1,5 @@
 """The outer loop of our searches: simulated annealing, first on the whole plan, then on parts."""
 
-import time
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from ..instances.exchange import Exchange
 from .budget import Budget
 from .offering import Offering
+from .pace import Pace
 
-SLICE_SECONDS = 0.02
-FIXED_SLICE = 100  # rounds, where runs must repeat
 HOT, WARM = 0.8, 0.2  # temperatures, in the annealer's scale
 
 
@@ -50,7 +48,7 @@ class Cooler:
         self._rng = np.random.default_rng(seed)
         self._annealer, self._exchange, self._budget = annealer, exchange, budget
         self._offering = Offering(exchange, budget, "search", annealer.best_plan)
-        self._slice = FIXED_SLICE if budget.iterations is not None else 1
+        self._pace = Pace(budget)
 
     def anneal(self) -> None:
         """A short cooling gives a good plan early, and a long one gives its shape."""
@@ -76,26 +74,9 @@ class Cooler:
             self._annealer.adopt(known.plan)
 
     def cool(self, phase: Phase, heat: float) -> None:
-        annealer, budget = self._annealer, self._budget
+        annealer = self._annealer
         annealer.restart(phase.focused)
-        began, done = budget.progress, budget.done
-        share, most_rounds = min(phase.share, 1 - began), phase.most_rounds * annealer.size
-        while not budget.spent:
+        for rounds, cooled in self._pace.slices(phase.share, phase.most_rounds * annealer.size):
             self._offering.when_due(annealer.best_cost())
-            cooled = max((budget.progress - began) / share, (budget.done - done) / most_rounds)
-            if cooled >= 1:
-                break
-            self._run_slice(annealer.scale * heat * (annealer.cold / heat) ** cooled, most_rounds)
+            annealer.run(rounds, annealer.scale * heat * (annealer.cold / heat) ** cooled)
         self._offering.now(annealer.best_cost())
-
-    def _run_slice(self, temperature: float, most_rounds: int) -> None:
-        budget, started, before = self._budget, time.monotonic(), self._budget.progress
-        rounds = min(self._slice, most_rounds // 20 + 1)
-        if budget.iterations is not None:
-            rounds = min(rounds, budget.iterations - budget.done)
-        self._annealer.run(rounds, temperature)
-        budget.done += rounds
-        if budget.iterations is None:
-            # Short enough to stop promptly, and to take many steps of cooling in a short run.
-            by_clock = (time.monotonic() - started) / SLICE_SECONDS
-            self._slice = int(rounds / max(by_clock, (budget.progress - before) * 1000, 0.5)) + 1

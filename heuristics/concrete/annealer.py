@@ -1,0 +1,177 @@
+"""The search's day as Python sees it: schedules go in, are annealed, and come out."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...instances.arrays import Floats, Ints
+from ...instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
+from ..rng import new_rng
+from .rounds import find_lateness, run_rounds
+from .state import (
+    AT_DOCK,
+    BEST_COST,
+    CONCEDED,
+    COST,
+    HASTE,
+    IN_FOCUS,
+    LARGE,
+    NEXT,
+    NONE,
+    ON_TRUCK,
+    OPEN_TRUCKS,
+    PENALTY,
+    PREVIOUS,
+    RELUCTANCE,
+    TICKS_PER_MINUTE,
+    Decisions,
+    Move,
+    State,
+)
+
+MOST_TICKS = 2000
+SHARED, NEARBY_PLANTS = 0.8, 5  # the share of lateness that counts at the plants around
+LARGE_CHANGE = 7.0  # loadings' worth of minutes
+
+
+class Climate(NamedTuple):
+    """In the cost of a minute, and the temperature in that of a typical loading's minutes."""
+
+    temperature: float
+    penalty: float
+    haste: float = 0.0
+    reluctance: float = 0.0
+
+
+class Annealer:
+    def __init__(self, network: Network, seed: int) -> None:
+        self._network, day, jobs = network, network.day, network.jobs
+        self._own = np.repeat(np.arange(network.plants), day.trucks)
+        home = np.concatenate([np.zeros(jobs, np.int64), self._own, np.full(jobs, HIRED)])
+        nodes, most = max(len(home), jobs + network.plants), np.diff(day.first_job).max() + 2
+
+        def decisions() -> Decisions:
+            delay, plant, load_start, _ = network.all_outsourced()
+            return Decisions(delay, plant, load_start, np.tile(np.arange(nodes), (4, 1)))
+
+        def whole(*shape: int) -> Ints:
+            return np.zeros(shape, np.int64)
+
+        span = (day.pour_end + day.slack[day.order]).max() + day.back.max()
+        self.loading, reals = (
+            float(day.loading[np.isfinite(day.cycle)].mean()),
+            np.zeros(BEST_COST + 1),
+        )
+        self._tick = max(0.3 * self.loading, span / MOST_TICKS)
+        ticks, reals[TICKS_PER_MINUTE] = (
+            int((span + 3 * self.loading) / self._tick) + 3,
+            1 / self._tick,
+        )
+        near = np.argsort(np.where(np.isfinite(day.cycle), day.out, np.inf), axis=1, kind="stable")
+        near[np.isinf(np.take_along_axis(day.cycle, near, axis=1))] = NONE
+        self.dearest = max(day.hire_cost, day.outsourcing.mean(), 1e-6)
+        self._minute = max(day.idle_cost + day.driving_cost, self.dearest / 5000)
+        self.large = reals[LARGE] = LARGE_CHANGE * self.loading * self._minute
+        self._pressure = np.zeros((network.plants, ticks))  # on top of the penalty
+        nearby = day.across.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
+        self._nearby = sparse.csr_array(nearby / nearby.sum(axis=1, keepdims=True))
+        self._state = State(
+            now=decisions(),
+            best=decisions(),
+            move=Move(
+                wanted=whole(most, 2),
+                links=whole(6 * most + 20, 3),
+                loads=whole(20 * most + 200, 2),
+                load_starts=np.zeros(20 * most + 200),
+                trucks=whole(nodes),
+                is_touched=np.zeros(nodes, np.bool_),
+                truck_costs=np.zeros((nodes, 2)),
+                change=np.zeros(2),
+            ),
+            truck=np.arange(nodes),
+            home=home,
+            truck_costs=np.zeros((nodes, 2)),
+            total=np.zeros(2),
+            landmark=whole(network.plants, ticks // 4 + 1),
+            near=near,
+            focus=whole(jobs),
+            weight=np.zeros_like(self._pressure),
+            reals=reals,
+            counts=whole(IN_FOCUS + 1),
+            rng=new_rng(seed),
+        )
+
+    @property
+    def cost(self) -> float:
+        return float(self._state.total[COST])
+
+    @property
+    def best_cost(self) -> float:
+        """Of a sound day at true prices, since the last `load`."""
+        return float(self._state.reals[BEST_COST])
+
+    def lateness(self) -> tuple[Floats, Floats]:
+        """By job, and by plant and tick."""
+        found = np.zeros(self._network.jobs), np.zeros_like(self._state.weight)
+        find_lateness(self._network.day, self._state, *found)
+        return found
+
+    def schedule(self, best: bool = False) -> Schedule:
+        delay, plant, load_start, ring = self._state.best if best else self._state.now
+        following, trucks = ring[NEXT].tolist(), []
+        for truck in range(self._network.jobs, len(self._state.home)):
+            jobs, job = [], following[truck]
+            while job != truck:
+                jobs.append(job)
+                job = following[job]
+            trucks += [(int(self._state.home[truck]), jobs)] * bool(jobs)
+        return Schedule(delay.copy(), plant.copy(), load_start.copy(), trucks)
+
+    def load(self, schedule: Schedule, hires: int, focus: Ints) -> None:
+        """With room for so many hired trucks. The jobs of any others are outsourced."""
+        state, jobs = self._state, self._network.jobs
+        now, end = state.now, jobs + len(self._own) + min(hires, jobs)
+        now.delay[:], now.plant[:], now.load_start[:] = schedule[:3]
+        now.ring[:] = np.arange(now.ring.shape[1])
+        free: dict[int, list[int]] = {}
+        for node in range(end - 1, jobs - 1, -1):
+            free.setdefault(int(state.home[node]), []).append(node)
+        for home, chain in sorted(schedule.trucks, key=lambda truck: -len(truck[1])):
+            if chain and free.get(home):
+                _close_ring(now.ring[ON_TRUCK:], [free[home].pop(), *chain])
+            else:
+                now.plant[chain] = OUTSOURCED
+        by_time = np.argsort(now.load_start, kind="stable")
+        for p in range(self._network.plants):
+            _close_ring(now.ring[AT_DOCK:], [jobs + p, *by_time[now.plant[by_time] == p]])
+        self._pressure[:] = 0
+        state.focus[: len(focus)], state.reals[BEST_COST] = focus, np.inf
+        state.counts[[OPEN_TRUCKS, IN_FOCUS]] = end - jobs, len(focus)
+
+    def run(self, rounds: int, climate: Climate, concessions: int | None = None) -> bool:
+        """With any number of concessions, one or none. Returns whether the one was made."""
+        state, minute = self._state, self._minute
+        weights = 1 + self._pressure[:, :-1] / climate.penalty
+        state.weight[:, 1:] = self._tick * weights.cumsum(axis=1)
+        state.reals[[PENALTY, HASTE]] = minute * climate.penalty, minute * climate.haste
+        state.reals[RELUCTANCE] = climate.reluctance
+        state.reals[CONCEDED] = -1 if concessions is None else 1 - concessions
+        temperature = climate.temperature * minute * self.loading
+        run_rounds(self._network.day, state, rounds, temperature, 0.3 * self.loading)
+        return concessions == 1 and state.reals[CONCEDED] == 1
+
+    def press(self, climate: Climate, rate: float, tolerated: float) -> None:
+        """Raise the penalty at the times when trucks are often late, and lower it at the others.
+
+        It comes to match what a minute of a truck is worth then: much at a peak, and little else.
+        """
+        late = self.lateness()[1]
+        late[:, 1:-1] = (late[:, :-2] + late[:, 1:-1] + late[:, 2:]) / 3
+        late = (1 - SHARED) * late + SHARED * self._nearby @ late
+        growth = np.expm1(rate * (np.minimum(late, 1) - tolerated))
+        self._pressure = (self._pressure + growth * (self._pressure + climate.penalty)).clip(0, 1e7)
+
+
+def _close_ring(ring: Ints, nodes: list[int]) -> None:
+    ring[NEXT, nodes], ring[PREVIOUS, nodes] = nodes[1:] + nodes[:1], nodes[-1:] + nodes[:-1]

@@ -1,0 +1,89 @@
+"""The paper's schedule builder, and the four dispatch policies that use it (section 5)."""
+
+import numpy as np
+
+from ...compiled.jit import kernel
+from ...instances.arrays import Floats, Ints
+from ...instances.concrete.network import HIRED, Day, Network, Schedule
+from .dsca import Docks, schedule_docks
+from .tsca import NONE, Fleet, schedule_trucks, total_cost
+
+
+class Builder:
+    def __init__(
+        self, network: Network, balancing: bool = False, shortest_idle: bool = True
+    ) -> None:
+        def whole(*shape: int) -> Ints:
+            return np.zeros(shape, np.int64)
+
+        self._day = day = network.day
+        self._rules, jobs, plants = (balancing, shortest_idle), network.jobs, network.plants
+        self.docks = Docks(
+            delay=np.zeros(network.orders),
+            plant=whole(jobs),
+            load_start=np.zeros(jobs),
+            queue=whole(plants, jobs),
+            length=whole(plants),
+            workload=np.zeros(plants),
+            by_distance=np.argsort(day.out, axis=1, kind="stable"),
+            ranking=whole(plants),
+        )
+        home = np.append(np.repeat(np.arange(plants), day.trucks), np.full(jobs, HIRED))
+        self._fleet = Fleet(
+            home=home,
+            first=whole(len(home)),
+            last=whole(len(home)),
+            in_all=np.full(2, day.trucks.sum()),
+            following=whole(jobs),
+            waiting=whole(jobs),
+            key=np.zeros(jobs),
+            rank=whole(jobs),
+        )
+
+    def costs(self, genes: Ints, priorities: Ints) -> Floats:
+        """For each chromosome. A gene whose plant takes none of its order is corrected."""
+        costs = np.zeros(len(genes))
+        _build_all(self._day, self.docks, self._fleet, genes, priorities, self._rules, costs)
+        return costs
+
+    def schedule(self, genes: Ints, priority: Ints) -> Schedule:
+        self.costs(genes[None].copy(), priority[None].copy())
+        docks, fleet = self.docks, self._fleet
+        trucks = [
+            (int(fleet.home[truck]), chain(fleet.first[truck], fleet.following))
+            for truck in range(fleet.in_all[1])
+        ]
+        return Schedule(docks.delay.copy(), docks.plant.copy(), docks.load_start.copy(), trucks)
+
+
+def chain(job: int, following: Ints) -> list[int]:
+    jobs = []
+    while job != NONE:
+        jobs.append(int(job))
+        job = following[job]
+    return jobs
+
+
+def dispatch(network: Network, policy: str) -> Schedule:
+    """Larger orders go first. The policy names the rule for plants, and then that for trucks."""
+    builder = Builder(network, policy.startswith("sw"), policy.endswith("sit"))
+    largest_first = np.argsort(
+        [-order.quantity for order in network.instance.orders], kind="stable"
+    )
+    return builder.schedule(builder.docks.by_distance[:, 0], largest_first)
+
+
+@kernel
+def _build_all(
+    day: Day,
+    docks: Docks,
+    fleet: Fleet,
+    genes: Ints,
+    priorities: Ints,
+    rules: tuple[bool, bool],
+    costs: Floats,
+) -> None:
+    for member in range(len(genes)):
+        schedule_docks(day, docks, genes[member], priorities[member], rules[0])
+        schedule_trucks(day, docks, fleet, rules[1])
+        costs[member] = total_cost(day, docks, fleet)

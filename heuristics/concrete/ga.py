@@ -1,0 +1,63 @@
+"""The genetic algorithm of Naso, Surico, Turchiano and Kaymak (2004, section 4.1)."""
+
+import numpy as np
+
+from ...instances.arrays import Ints
+from ...instances.concrete.network import Network
+from ...instances.exchange import Exchange
+from ..budget import Budget
+from ..offering import Offering
+from .builder import Builder
+
+POPULATION, GENERATIONS = 100, 200
+CROSSOVER_RATE, MUTATION_RATE = 0.8, 0.5  # the paper gives neither
+PLANTS, PRIORITY = range(2)
+
+
+def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+    """An iteration of the budget is a generation."""
+    builder, rng = Builder(network), np.random.default_rng(seed)
+    members = np.zeros((2, POPULATION, network.orders), np.int64)
+    members[PLANTS] = rng.integers(network.plants, size=members.shape[1:])
+    members[PRIORITY] = rng.random(members.shape[1:]).argsort(axis=1)
+    best, lowest = members[:, 0], np.inf
+    offering = Offering(exchange, budget, "ga", lambda: network.to_plan(builder.schedule(*best)))
+    while True:
+        as_bred = members.copy()
+        costs = builder.costs(members[PLANTS], members[PRIORITY])
+        if costs.min() < lowest:
+            best, lowest = as_bred[:, costs.argmin()], costs.min()
+        if budget.spent or (budget.iterations is None and budget.done == GENERATIONS):
+            return offering.now(lowest)
+        offering.when_due(lowest)
+        one, other = rng.integers(POPULATION, size=(2, POPULATION))
+        members = members[:, np.where(costs[one] <= costs[other], one, other)].copy(order="C")
+        for pair in np.flatnonzero(rng.random(POPULATION // 2) < CROSSOVER_RATE):
+            cross(members[:, 2 * pair], members[:, 2 * pair + 1], rng)
+        for member in np.flatnonzero(rng.random(POPULATION) < MUTATION_RATE):
+            mutate(members[:, member], network.plants, rng)
+        budget.done += 1
+
+
+def cross(one: Ints, other: Ints, rng: np.random.Generator) -> None:
+    """A point in the first half cuts the plants. One in the second calls for an order-based
+    crossover: some orders take, among their own places, the sequence of the other parent."""
+    size = one.shape[1]
+    if (point := rng.integers(2 * size)) < size:
+        one[PLANTS, point:], other[PLANTS, point:] = (
+            other[PLANTS, point:],
+            one[PLANTS, point:].copy(),
+        )
+    else:
+        chosen = rng.random((size,)) < 0.5
+        mine, theirs = chosen[one[PRIORITY]], chosen[other[PRIORITY]]
+        one[PRIORITY, mine], other[PRIORITY, theirs] = other[PRIORITY, theirs], one[PRIORITY, mine]
+
+
+def mutate(member: Ints, plants: int, rng: np.random.Generator) -> None:
+    part, gene = divmod(rng.integers(member.size), member.shape[1])
+    if part == PLANTS:
+        member[PLANTS, gene] = rng.integers(plants)
+    else:
+        places = [gene, rng.integers(member.shape[1])]
+        member[PRIORITY, places] = member[PRIORITY, places[::-1]]

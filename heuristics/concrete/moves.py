@@ -1,0 +1,166 @@
+"""The search's moves. Each changes trucks or a pour's time, and lists the jobs to fit anew."""
+
+from ...compiled.jit import inner
+from ...instances.concrete.network import OUTSOURCED, Day
+from ..rng import below, uniform
+from .docks import first_from
+from .state import (
+    IN_PLACE,
+    NEXT,
+    NONE,
+    ON_TRUCK,
+    OPEN_TRUCKS,
+    PREVIOUS,
+    State,
+    arrival,
+    latest_load,
+    link,
+    pour_end,
+    touch,
+    want,
+)
+
+# The kinds of move end at these shares.
+SHIFT, RETIME, REPLANT, OUTSOURCE, SWAP_LOADS, SWAP_TAILS, SWAP_JOBS = (
+    0.05,
+    0.09,
+    0.14,
+    0.142,
+    0.24,
+    0.68,
+    0.88,
+)
+
+
+@inner
+def propose(day: Day, state: State, job: int, draw: float, reach: float) -> bool:
+    """A move around a job, or False. `reach` is a typical change of time."""
+    now = state.now
+    if draw < SHIFT:
+        return _shift_pour(day, state, job, reach)
+    if now.plant[job] == OUTSOURCED:
+        _insert(state, job, _place_for(day, state, job, _any_truck(day, state)))
+        want(state, job, _any_plant(day, state, job))
+    elif draw < REPLANT:
+        want(state, job, now.plant[job] if draw < RETIME else _any_plant(day, state, job))
+    elif draw < OUTSOURCE:
+        link(state, ON_TRUCK, now.ring[PREVIOUS, job], now.ring[NEXT, job])
+        want(state, job, OUTSOURCED)
+    else:
+        other = _neighbour(day, state, job, reach)
+        if draw >= SWAP_LOADS:
+            return _change_trucks(day, state, job, other, draw, reach)
+        if other in (NONE, job):
+            return False
+        want(state, job, now.plant[other])
+        want(state, other, now.plant[job])
+    return True
+
+
+@inner
+def _change_trucks(day: Day, state: State, job: int, other: int, draw: float, reach: float) -> bool:
+    now, ring, jobs, how = state.now, state.now.ring, len(day.order), uniform(state.rng)
+    mine = ring[PREVIOUS, job]
+    if other == NONE or uniform(state.rng) < 0.25:
+        theirs = _place_for(day, state, job, _any_truck(day, state))
+        other = ring[NEXT, theirs]
+    else:
+        theirs = ring[PREVIOUS, other]
+    if state.truck[mine] == state.truck[theirs]:
+        return False
+    plant, other_plant = now.plant[job], now.plant[other] if other < jobs else NONE
+    trades = other < jobs and draw < SWAP_JOBS
+    if how < 0.3 and trades:
+        plant, other_plant = other_plant, plant
+    elif how < 0.5:
+        plant = _any_plant(day, state, job)
+    there = arrival(day, state, theirs, plant)
+    other_there = arrival(day, state, mine, other_plant) if trades else 0.0
+    hopeless = 6 * reach
+    if there - latest_load(day, state, job, plant) > hopeless or (
+        trades and other_there - latest_load(day, state, other, other_plant) > hopeless
+    ):
+        return False
+    touch(state, mine)
+    touch(state, theirs)
+    if draw < SWAP_TAILS:
+        _swap_tails(state, mine, theirs)
+    else:
+        link(state, ON_TRUCK, mine, ring[NEXT, job])
+        if trades:
+            link(state, ON_TRUCK, theirs, ring[NEXT, other])
+            _insert(state, other, mine)
+        _insert(state, job, theirs)
+    if plant != now.plant[job] or there > now.load_start[job]:
+        want(state, job, plant)
+    if trades and (other_plant != now.plant[other] or other_there > now.load_start[other]):
+        want(state, other, other_plant)
+    return True
+
+
+@inner
+def _swap_tails(state: State, one: int, other: int) -> None:
+    ring, truck, other_truck = state.now.ring, state.truck[one], state.truck[other]
+    tail = ring[NEXT, one], ring[PREVIOUS, truck], truck
+    other_tail = ring[NEXT, other], ring[PREVIOUS, other_truck], other_truck
+    for head, own, (first, last, former) in ((one, truck, other_tail), (other, other_truck, tail)):
+        if first != former:
+            link(state, ON_TRUCK, head, first)
+        link(state, ON_TRUCK, head if first == former else last, own)
+
+
+@inner
+def _insert(state: State, job: int, before: int) -> None:
+    touch(state, before)
+    after = state.now.ring[NEXT, before]
+    link(state, ON_TRUCK, before, job)
+    link(state, ON_TRUCK, job, after)
+
+
+@inner
+def _place_for(day: Day, state: State, job: int, truck: int) -> int:
+    """The truck's last node that ends before a job does."""
+    ring, end, before = state.now.ring, pour_end(day, state, job), truck
+    while ring[NEXT, before] != truck and pour_end(day, state, ring[NEXT, before]) < end:
+        before = ring[NEXT, before]
+    return before
+
+
+@inner
+def _any_truck(day: Day, state: State) -> int:
+    return len(day.order) + below(state.rng, state.counts[OPEN_TRUCKS])
+
+
+@inner
+def _any_plant(day: Day, state: State, job: int) -> int:
+    near, order = state.near, day.order[job]
+    p = near[order, below(state.rng, min(near.shape[1], 3 << below(state.rng, 3)))]
+    return near[order, 0] if p == NONE else p
+
+
+@inner
+def _neighbour(day: Day, state: State, job: int, reach: float) -> int:
+    """A job that loads at about the same time, at a plant that could serve this one."""
+    p = state.now.plant[job] if uniform(state.rng) < 0.15 else _any_plant(day, state, job)
+    time = state.now.load_start[job] + 10 * reach * (uniform(state.rng) - 0.65)
+    other = first_from(day, state, p, max(time, 0.0))
+    return other if other < len(day.order) else NONE
+
+
+@inner
+def _shift_pour(day: Day, state: State, job: int, reach: float) -> bool:
+    """By a random amount, or so that this job's truck is just in time for it or for its next."""
+    now, order, how = state.now, day.order[job], uniform(state.rng)
+    shift = reach * (2 * uniform(state.rng) - 1) * (1 << 2 * below(state.rng, 3)) / 4
+    if how < 0.4 and now.plant[job] != OUTSOURCED:
+        before, after, p = now.ring[PREVIOUS, job], now.ring[NEXT, job], now.plant[job]
+        if how < 0.2 and before < len(day.order):
+            shift = arrival(day, state, before, p) - latest_load(day, state, job, p)
+        elif after < len(day.order):
+            shift = now.load_start[after] - arrival(day, state, job, now.plant[after])
+    delay = min(max(now.delay[order] + shift, 0.0), day.slack[order])
+    shift, now.delay[order] = delay - now.delay[order], delay
+    for member in range(day.first_job[order], day.first_job[order + 1]):
+        if now.plant[member] != OUTSOURCED:
+            want(state, member, IN_PLACE if abs(shift) < 2 * reach else now.plant[member])
+    return abs(shift) > 1e-9
