@@ -25,7 +25,7 @@ class Catalogue:
         network = self._network_of(instance)
         return self._kind_of(network, name)(network, start)
 
-    def solve(self, instance: Any, exchange: Exchange, task: Task) -> bool:
+    def solve(self, instance: Any, exchange: Exchange, task: Task, **options: Any) -> bool:
         """Build around the best plan and solve, unless it is too large. True if HiGHS finished."""
         seconds, best = exchange.seconds_left(), exchange.best()
         if not seconds:
@@ -35,7 +35,7 @@ class Catalogue:
             return False
         formulation = self.formulate(instance, task.formulation, best and best.plan)
         source = f"HiGHS on the {task.formulation} formulation"
-        return solve_formulation(formulation, exchange, source, task).finished
+        return solve_formulation(formulation, exchange, source, task, **options).finished
 
 
 def solve_formulation(

@@ -1,0 +1,60 @@
+"""Which model bounds an instance, and in what order."""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ...instances.concrete import Instance, generate
+from ...instances.concrete.network import Network
+from ...instances.exchange import CLOSED, Exchange
+from ..task import Task
+from .relaxation import Bounding
+
+ALWAYS_PROVED, NEVER_PROVED = 16, 40  # jobs
+FIRST_SECONDS, FIRST_SHARE = 2.0, 0.3  # for the relaxation, where HiGHS comes after it
+CLIMBS_PER_NODE, MOST_CLIMBS = 100, 200_000
+REACHES = (1, 5)  # in loading times: the relaxations of `strong` that are tried first
+TIGHT = {"mip_feasibility_tolerance": 1e-8}  # times are in the hundreds, and must hold to 1e-5
+WITH_SEARCH: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+    """Raise the bound until it meets the best plan, or nothing more can be done in time."""
+    network, ours = Network.of(instance), task.formulation == "strong" and not task.cold
+    if not network.usable.any():
+        exchange.offer_plan(network.to_plan(network.all_outsourced()), "no job can be delivered")
+        return
+    if ours and network.jobs > ALWAYS_PROVED:
+        small, left = network.jobs < NEVER_PROVED, exchange.seconds_left()
+        climbs = task.nodes * CLIMBS_PER_NODE if task.nodes else MOST_CLIMBS
+        seconds = min(FIRST_SECONDS, FIRST_SHARE * left) if small else inf
+        Bounding(network, exchange, task.seed).run(climbs, seconds)
+        if not small:
+            return
+    # Imported here, since the relaxation need not wait for Pyomo.
+    from ..milp import solve_formulation
+    from .formulations import FORMULATIONS
+    from .strong import StrongFormulation
+
+    for loadings in REACHES if ours else ():
+        reach = loadings * network.day.loading[np.isfinite(network.day.cycle)].mean()
+        relaxed, source = StrongFormulation(network, None, reach), "HiGHS on near dock conflicts"
+        outcome = solve_formulation(relaxed, exchange, source, task, **TIGHT, **WITH_SEARCH)
+        best = exchange.best()
+        if not outcome.finished or (best and outcome.bound >= best.cost * (1 - CLOSED)):
+            return
+    FORMULATIONS.solve(instance, exchange, task, **TIGHT, **(WITH_SEARCH if ours else {}))
+
+
+def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
+    """Run every kernel once."""
+    instance = generate("small12", 0)
+    Bounding(Network.of(instance), new_exchange(instance), 0).run(4, 1e3)

@@ -1,0 +1,111 @@
+"""Improving prices by a stochastic subgradient ascent (Adam; Kingma and Ba 2015)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from ....instances.arrays import Floats
+from ....instances.concrete.network import Network
+from .flow import Flow
+from .orders import MOST_STEPS, Work, price_orders
+from .prices import Grid, Prices
+
+MOST_POINTS = 4000
+MOMENTUM, MEMORY = 0.93, 0.997
+FINER_FOR_BOUND = 40  # than the sampling
+
+
+class Line(NamedTuple):
+    """No plan with h hired trucks costs less than `level` + `slope` * h."""
+
+    level: float
+    slope: float
+
+
+class Ascent:
+    """Times are given in typical loading times, and steps in the cost of that many minutes."""
+
+    def __init__(self, network: Network, seed: int, hires: int | None) -> None:
+        self._network, self._rng, day = network, np.random.default_rng(seed), network.day
+        loadings = day.loading[np.isfinite(day.cycle)]
+        self._minutes, self._hires = float(loadings.mean()), hires
+        self._money = max(self._minutes * (day.driving_cost + day.idle_cost), day.hire_cost / 200)
+        last = (day.pour_end + day.slack[day.order]).max() + day.back.max() + loadings.max()
+        self._times = np.array([network.first_load.min() - 1, last + 1])
+        self._span, self._fleet = (
+            self._times.copy(),
+            np.append(day.trucks[network.homes], hires or 0),
+        )
+        truck, dock = np.zeros((2, network.plants, 2))
+        self.prices = Prices(truck, dock, *np.zeros((2, len(self._fleet))))
+        shape = np.diff(day.first_job).max(), MOST_STEPS
+        tables = np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64)
+        self._work = Work(
+            np.zeros(MOST_STEPS), np.zeros(MOST_STEPS), *tables, np.zeros(network.plants)
+        )
+        self.hired = 0.0  # by the orders, on average
+
+    def regrid(self, spacing: float, sampling: float) -> None:
+        network, day, (first, last) = self._network, self._network.day, self._span
+        spacing = max(spacing * self._minutes, (last - first) / MOST_POINTS)
+        times, homes = (
+            np.arange(first, last + 2 * spacing, spacing),
+            np.array(network.homes, np.int64),
+        )
+        in_hours = day.day_start + day.across[homes].max(initial=0)
+        self._grid = Grid(float(first), float(1 / spacing), float(in_hours), homes)
+        truck, dock = (
+            np.array([np.interp(times, self._times, row) for row in rows])
+            for rows in self.prices[:2]
+        )
+        self.prices, self._times = self.prices._replace(truck=truck, dock=dock), times
+        self._drift = Prices._make(map(np.zeros_like, self.prices))
+        self._spread = Prices._make(np.full_like(values, 0.1) for values in self.prices)
+        self._mean, self._climbs = Prices._make(map(np.copy, self.prices)), 0
+        self._sampling = sampling * self._minutes
+
+    def start_from_flow(self, seconds: float) -> bool:
+        """The ascent is slow to find what a truck is worth at a peak, and the LP is not."""
+        flow = Flow(self._network, self._grid, len(self._times), self._sampling, self._hires)
+        if prices := flow.solve(seconds):
+            self.prices = prices._replace(truck=self._rising_slowly(prices.truck))
+        return prices is not None
+
+    def climb(self, step: float) -> None:
+        day, prices = self._network.day, self.prices
+        slope = Prices._make(map(np.zeros_like, prices))
+        price_orders(day, self._grid, prices, self._work, self._sampling, self._rng.random(), slope)
+        self._climbs += 1
+        recent = min(10 / self._climbs, 1)
+        self.hired += (slope.scarcity[-1] - self.hired) * recent
+        slope.dock[:] = -slope.dock.cumsum(axis=1) - 1  # the busy share of each interval, less all
+        slope.scarcity[:] -= self._fleet
+        for new, drift, spread in zip(slope, self._drift, self._spread, strict=True):
+            drift += (1 - MOMENTUM) * (new - drift)
+            spread += (1 - MEMORY) * (new * new - spread)
+            new[:] = step * self._money * drift / np.sqrt(spread + 0.01)
+        rates = np.maximum(np.diff(prices.dock, axis=1) + 1.5 * slope.dock[:, :-1], 0)
+        prices.dock[:, 1:] = prices.dock[:, :1] + rates.cumsum(axis=1)
+        prices.scarcity[:-1] = np.maximum(prices.scarcity + 0.3 * slope.scarcity, 0)[:-1]
+        prices.scarcity[-1] += 0.3 * slope.scarcity[-1] * (self._hires is not None)
+        prices.returning[:] += 0.3 * slope.returning
+        truck = prices.truck + slope.truck + 1.5 * slope.truck.mean(axis=0)
+        prices.truck[:] = self._rising_slowly(truck)
+        for mean, now in zip(self._mean, prices, strict=True):
+            mean += (now - mean) * recent
+
+    def line(self) -> Line:
+        """At the mean of the recent prices. Docks and own trucks are paid for in full."""
+        prices, step = self._mean, self._sampling / FINER_FOR_BOUND
+        paid = price_orders(self._network.day, self._grid, prices, self._work, step, -1.0, prices)
+        docks = (prices.dock[:, -1] - prices.dock[:, 0]).sum()
+        level = paid - docks - prices.scarcity[:-1] @ self._fleet[:-1]
+        # The sums hold terms that cancel, each as large as the idle cost of a whole day.
+        rounding = 1e-11 * self._network.jobs * self._money * len(self._times)
+        return Line(float(level - rounding), float(-prices.scarcity[-1]))
+
+    def _rising_slowly(self, truck: Floats) -> Floats:
+        """The nearest prices that keep the rule."""
+        waiting = self._network.day.idle_cost * (self._times - self._times[0])
+        return np.array([waiting - isotonic_regression(waiting - row).x for row in truck])

@@ -1,0 +1,87 @@
+"""The prices, and what a job pays at them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....compiled.jit import inner
+from ....instances.arrays import Floats, Ints
+from ....instances.concrete.network import Day
+
+
+class Prices(NamedTuple):
+    """A bound holds for any of these that keep the rules in the comments.
+
+    A *kind* of truck is a home, or last of all a hired one. Trucks may trade kinds during the day,
+    as long as as many of each kind end as start. That is a relaxation.
+    """
+
+    truck: Floats  # by plant and grid point. It rises no faster than waiting costs.
+    dock: Floats  # the same: the price of all dock time until then. It never falls.
+    scarcity: Floats  # by kind, on top of its hire: of one more truck. From 0 for own ones.
+    returning: Floats  # by kind: paid at a truck's start, and refunded at its end
+
+
+class Grid(NamedTuple):
+    start: float
+    per_minute: float
+    all_in_hours: float  # from then on, no truck that starts its day leaves before the working day
+    homes: Ints  # by kind, without the hired one
+
+
+@inner
+def at(grid: Grid, values: Floats, time: float) -> float:
+    position = (time - grid.start) * grid.per_minute
+    point = int(position)
+    return values[point] + (position - point) * (values[point + 1] - values[point])
+
+
+@inner
+def spread(grid: Grid, values: Floats, time: float, amount: float) -> None:
+    """The derivative of `at`."""
+    position = (time - grid.start) * grid.per_minute
+    point = int(position)
+    values[point] += amount * (1 - position + point)
+    values[point + 1] += amount * (position - point)
+
+
+@inner
+def _overtime(day: Day, time: float) -> float:
+    return day.overtime_cost * (min(time - day.day_start, 0.0) + max(time - day.day_end, 0.0))
+
+
+@inner
+def new_truck(day: Day, grid: Grid, prices: Prices, p: int, time: float) -> tuple[float, int]:
+    """The price and kind of the cheapest truck that starts its day with this load."""
+    least, chosen = np.inf, 0
+    for kind in range(len(grid.homes) + 1):
+        hired = kind == len(grid.homes)
+        drive = 0.0 if hired else day.across[grid.homes[kind], p]
+        cost = day.driving_cost * drive - _overtime(day, time - drive) + prices.returning[kind]
+        cost += day.hire_cost * hired + prices.scarcity[kind]
+        if cost < least:
+            least, chosen = cost, kind
+    return least, chosen
+
+
+@inner
+def going_home(day: Day, prices: Prices, kind: int, drive: float, time: float) -> float:
+    return day.driving_cost * drive + _overtime(day, time + drive) - prices.returning[kind]
+
+
+@inner
+def best_release(
+    day: Day, grid: Grid, prices: Prices, order: int, time: float
+) -> tuple[float, int]:
+    """Where an empty truck does best: at a plant, or at an own home, numbered after those."""
+    least, chosen, plants = np.inf, 0, len(day.trucks)
+    for p in range(plants):
+        drive = day.back[order, p]
+        cost = day.driving_cost * drive - at(grid, prices.truck[p], time + drive)
+        if cost < least:
+            least, chosen = cost, p
+    for kind in range(len(grid.homes)):
+        cost = going_home(day, prices, kind, day.back[order, grid.homes[kind]], time)
+        if cost < least:
+            least, chosen = cost, plants + kind
+    return least, chosen
