@@ -36,6 +36,7 @@ PROBLEMS: Mapping[str, Problem] = {
         Problem("pdpsi", ("hgap", "phb")),
         Problem("multibatch", ("sga", "dga")),
         Problem("discount", ("ga", "pso"), separable=True),
+        Problem("concrete", ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit")),
     ]
 }
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..instances.base import FORMAT, Instance, Plan, amount, cost_lines
+from ..instances.base import FORMAT, Instance, Plan, amount, cost_lines, figure_lines
 from ..instances.files import FilePath, write_json
 from ..instances.goals import Goal
 from .problems import problem_of
@@ -55,6 +55,7 @@ class Result:
     versions: dict[str, str] = field(repr=False)
     history: list[Progress] = field(repr=False)
     plan: Plan | None
+    figures: dict[str, float] = field(default_factory=dict)
     goal: Goal | None = None
     instance: Instance = field(repr=False)
 
@@ -75,6 +76,7 @@ class Result:
             "problem": self.instance.problem,
             "name": self.instance.name,
             **{name: getattr(self, name) for name in names.split()},
+            **({"figures": self.figures} if self.figures else {}),
             **({"goal": self.goal.to_dict()} if self.goal else {}),
             "plan": None if self.plan is None else tables(self.instance, self.plan),
             "history": [point._asdict() for point in self.history],
@@ -87,7 +89,7 @@ class Result:
     def __str__(self) -> str:
         lines = [f"{'status':<16}{self.status}"]
         if self.plan is not None:
-            lines += cost_lines(self.costs, self.objectives)
+            lines += cost_lines(self.costs, self.objectives) + figure_lines(self.figures)
         if self.goal:
             lines.append(f"{'ideal point':<16}" + " and ".join(map(amount, self.goal.ideal)))
         if self.lower_bound is not None:

@@ -117,10 +117,11 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             plan_source=board.plan_source,
             bound_source=bound_source,
             start_objective=start,
-            notes=list(dict.fromkeys(board.notes)),
+            notes=list(dict.fromkeys([*board.notes, *instance.remarks()])),
             versions=dict(_versions()),
             history=[*board.history, end],
             plan=best.plan if best else None,
+            figures=board.check.figures,
             goal=board.goal,
             instance=instance,
         )

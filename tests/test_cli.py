@@ -27,6 +27,7 @@ def test_each_example_is_solved_saved_and_checked(problem, tmp_path):
     )
     assert result["status"] == "optimal"
     assert verdict.pop("objectives", {}) == result["objectives"]
+    assert verdict.pop("figures", None) == result.get("figures")
     assert verdict == {
         "valid": True,
         "violations": [],

@@ -45,12 +45,12 @@ def test_a_result_file_is_a_plan_file_and_says_how_it_was_obtained(tmp_path, cap
     ("problem", "method"), [(p.name, m) for p in PROBLEMS.values() for m in p.heuristics]
 )
 def test_one_seed_gives_one_plan(problem, method):
-    preset = "tight5" if problem == "discount" else list(pb.presets(problem))[-1]
+    preset = {"discount": "tight5", "concrete": "medium"}.get(problem, [*pb.presets(problem)][-1])
     instance = pb.generate(problem, preset, seed=1)
     options = {"method": method, "iterations": 300 if method == "search" else 2, "threads": 1}
     first, again, other = (pb.solve(instance, seed=seed, **options).plan for seed in (1, 1, 2))
     assert first == again
-    assert first != other or method == "phb"  # which draws no random numbers
+    assert first != other or method == "phb" or "-" in method  # rules that draw no random numbers
 
 
 def test_one_seed_gives_one_plan_in_hybrid():

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from concrete_oracle import tiny
+from support import Recorder, known_cases, read_case
+
+import planbound as pb
+from planbound.instances.concrete.network import Network
+from planbound.models.concrete.quick_bound import quick_bound
+from planbound.models.concrete.relaxation import Bounding
+from planbound.models.concrete.relaxation.ascent import Ascent
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_bound_passes_the_enumerated_optimum(seed):
+    instance, optimum = tiny(seed)
+    network, recorder = Network.of(instance), Recorder(instance)
+    assert 0 <= quick_bound(instance) <= optimum + 1e-6
+    if network.usable.any():
+        Bounding(network, recorder, seed).run(200, 100)
+        assert 0.4 * optimum <= recorder.bound <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_prices_that_are_far_from_the_best_give_a_valid_bound_too(seed):
+    instance, optimum = tiny(seed)
+    ascent = Ascent(Network.of(instance), seed, hires=seed % 3)
+    ascent.regrid(1.0, 0.5)
+    for _ in range(30):
+        ascent.climb(3.0)
+        level, slope = ascent.line()
+        assert (level + slope * np.arange(5)).min() <= optimum + 1e-6
+
+
+def test_the_relaxation_is_close_below_a_good_plan_of_69_jobs():
+    instance = read_case("concrete/r20")
+    recorder = Recorder(instance)
+    Bounding(Network.of(instance), recorder, 0).run(1000, 100)
+    assert 0.9 * 49541.9333 < recorder.bound < 48011  # the cost of a plan that `search` has found
+
+
+@pytest.mark.parametrize(("name", "cost"), known_cases("concrete", proven_only=True))
+@pytest.mark.parametrize("method", ["hybrid", "exact"])
+def test_the_known_optima_are_proved(method, name, cost):
+    result = pb.solve(read_case(name), method=method)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(cost, rel=1e-6)
