@@ -15,7 +15,8 @@ from ..heuristics.budget import Budget
 from ..instances.arrays import Floats
 from ..instances.base import FORMAT, Instance, Plan
 from ..instances.errors import InputError
-from ..instances.files import FilePath, write_json
+from ..instances.files import FilePath
+from ..instances.formats.writing import write_plan
 from ..models.task import Task
 from .compilation import compile_kernels
 from .interrupts import stopping_on_ctrl_c
@@ -64,8 +65,8 @@ class Frontier:
         return {**header, "name": self.instance.name, **described, "points": points}
 
     def write(self, path: FilePath) -> None:
-        """Save as JSON."""
-        write_json(self.to_dict(), path)
+        """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
+        write_plan(self.to_dict(), problem_of(self.instance).module("instances").Plan, path)
 
     def __str__(self) -> str:
         lines = ["point" + "".join(f"{name:>16}" for name in self.instance.weights)]

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..instances.base import FORMAT, Instance, Plan, amount, cost_lines, figure_lines
-from ..instances.files import FilePath, write_json
+from ..instances.files import FilePath
+from ..instances.formats.writing import write_plan
 from ..instances.goals import Goal
 from .problems import problem_of
 
@@ -56,6 +57,7 @@ class Result:
     history: list[Progress] = field(repr=False)
     plan: Plan | None
     figures: dict[str, float] = field(default_factory=dict)
+    parameters: dict[str, float] = field(default_factory=dict)
     goal: Goal | None = None
     instance: Instance = field(repr=False)
 
@@ -76,15 +78,20 @@ class Result:
             "problem": self.instance.problem,
             "name": self.instance.name,
             **{name: getattr(self, name) for name in names.split()},
-            **({"figures": self.figures} if self.figures else {}),
+            **{
+                name: getattr(self, name)
+                for name in ("figures", "parameters")
+                if getattr(self, name)
+            },
             **({"goal": self.goal.to_dict()} if self.goal else {}),
             "plan": None if self.plan is None else tables(self.instance, self.plan),
             "history": [point._asdict() for point in self.history],
         }
 
     def write(self, path: FilePath) -> None:
-        """Save as JSON."""
-        write_json(self.to_dict(), path)
+        """Save as .json, .xlsx or .sol or, with no suffix, as a folder of CSV files."""
+        kind = problem_of(self.instance).module("instances").Plan
+        write_plan(self.to_dict(), kind, path, self.instance)
 
     def __str__(self) -> str:
         lines = [f"{'status':<16}{self.status}"]

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin, get_type_
 
 from .columnar import Columnar, parse_columnar
 from .errors import InputError, choices, near_match, shown
-from .files import FilePath, write_json
+from .files import FilePath
 from .goals import Goal
-from .tables import Row, parse_settings, parse_table
+from .tables import Matrix, Row, parse_settings, parse_table
 
 FORMAT = 1
 TOLERANCE = 1e-5  # to which every rule holds
@@ -28,7 +28,7 @@ class Tables:
 
     def __post_init__(self) -> None:
         faults: list[str] = []
-        for name, kind in self._row_kinds().items():
+        for name, kind in self.row_kinds().items():
             raw = getattr(self, name)
             if name == "settings":
                 parsed: Any = parse_settings(kind, raw, faults)
@@ -45,7 +45,7 @@ class Tables:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
-        tables = [name for name in self._row_kinds() if name != "settings"]
+        tables = [name for name in self.row_kinds() if name != "settings"]
         sizes = ", ".join(f"{name}: {len(getattr(self, name))} rows" for name in tables)
         return f"<{self.problem} {type(self).__name__.lower()} with {sizes}>"
 
@@ -59,10 +59,6 @@ class Tables:
     def document(self) -> dict[str, Any]:
         """The same, with the rows of long tables made only as they are read."""
         raise NotImplementedError
-
-    def write(self, path: FilePath) -> None:
-        """Save as JSON."""
-        write_json(self.document(), path)
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
         return ()
@@ -80,7 +76,7 @@ class Tables:
         return tables
 
     @classmethod
-    def _row_kinds(cls) -> dict[str, type[Row]]:
+    def row_kinds(cls) -> dict[str, type[Row]]:
         hints = _hints(cls)
         names = [entry.name for entry in fields(cls) if entry.name != "name"]
         return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}
@@ -106,6 +102,8 @@ class Instance(Tables):
     """The data of one problem."""
 
     weights: ClassVar[dict[str, str]] = {}  # with two objectives, the setting that weighs each
+    matrices: ClassVar[dict[str, Matrix]] = {}  # by table
+    meanings: ClassVar[dict[str, str]] = {}  # by column, or by table.column
 
     name: str = ""
 
@@ -123,6 +121,12 @@ class Instance(Tables):
         if not isinstance(document.get("name") or "", str):
             faults.append(f"name: got {shown(document['name'])}; allowed: text")
         return cls._from_tables(document, faults)
+
+    def write(self, path: FilePath) -> None:
+        """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
+        from .formats.writing import write_instance  # which needs this module's classes
+
+        write_instance(self, path)
 
     def derived(self, make: Callable[[Self], T]) -> T:
         """`make(self)`, computed once. An instance never changes, so it cannot go stale."""
@@ -158,8 +162,14 @@ class Plan(Tables):
         tables = document.get("plan")
         if not isinstance(tables, Mapping):
             found = "holds no plan" if tables is None else f"plan: got {shown(tables)}"
-            raise InputError(f"{found}; allowed: plan with tables {', '.join(cls._row_kinds())}")
+            raise InputError(f"{found}; allowed: plan with tables {', '.join(cls.row_kinds())}")
         return cls._from_tables(tables, [])
+
+    def write(self, path: FilePath) -> None:
+        """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
+        from .formats.writing import write_plan
+
+        write_plan(self.document(), type(self), path)
 
     def document(self) -> dict[str, Any]:
         return {"format": FORMAT, "problem": self.problem, "plan": self._tables()}
@@ -231,9 +241,9 @@ def require_header(document: Mapping[str, Any], problems: list[str]) -> None:
     """Refuse a file of another format or problem, whose tables cannot be judged."""
     faults = []
     version, problem = document.get("format"), document.get("problem")
-    if isinstance(version, bool) or version != FORMAT:
+    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
         found = "no value" if version is None else f"got {shown(version)}"
-        newer = isinstance(version, int) and version > FORMAT
+        newer = isinstance(version, int | float) and version > FORMAT
         advice = " (this file needs a newer planbound)" if newer else ""
         faults.append(f"format: {found}; allowed: {FORMAT}{advice}")
     if problem not in problems:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from .columns import NUMERIC, Allowed
+from .columns import CLOCK, LARGEST, NUMERIC, Allowed
 
 LATEST = 7 * 24 * 60
 _TYPED = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
@@ -14,6 +14,8 @@ _TYPED = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])
 
 def minutes(value: Any) -> Any:
     """A clock time as a number. Anything else is left for the column to judge."""
+    if isinstance(value, datetime.datetime) and value.year <= 1900:  # a time cell past 24:00
+        value -= datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.time):
         return 60 * value.hour + value.minute + (value.second + value.microsecond / 1e6) / 60
     if isinstance(value, datetime.timedelta):
@@ -42,11 +44,15 @@ Time = Annotated[
     NUMERIC,
     _AS_TYPED,
     Allowed(f"a clock time such as 7:30, or minutes after midnight up to {LATEST}"),
+    CLOCK,
 ]
 PlannedTime = Annotated[  # the checker says what is wrong with one out of range
     float,
     Field(ge=-1e9, le=1e9),
     NUMERIC,
     _AS_TYPED,
-    Allowed("a clock time such as 7:30, or minutes after midnight"),
+    CLOCK,
+]
+Minutes = Annotated[
+    float, Field(ge=0, le=LARGEST), NUMERIC, _AS_TYPED, Allowed("minutes from 0, or such as 2:30")
 ]

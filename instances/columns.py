@@ -1,5 +1,6 @@
 """The kinds of value that a column can hold. Each says in words what it allows."""
 
+import unicodedata
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Annotated, Any
@@ -22,18 +23,22 @@ def _refuse_truth_value(value: Any) -> Any:
     return value
 
 
-def _whole_number_as_text(value: Any) -> Any:
+def _as_id(value: Any) -> Any:
+    """Ids that look the same are the same."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value.strip())
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     return str(int(value)) if whole and not isinstance(value, bool) else value
 
 
+CLOCK = Allowed("a clock time such as 7:30, or minutes after midnight")
 NUMERIC = BeforeValidator(_refuse_truth_value)
 
 Id = Annotated[
     str,
-    Field(pattern=r"\S"),
-    BeforeValidator(_whole_number_as_text),
-    Allowed("text that is not blank, or a whole number"),
+    Field(pattern=r"\S", max_length=1000),
+    BeforeValidator(_as_id),
+    Allowed("text of 1 to 1,000 characters, or a whole number"),
 ]
 Label = Annotated[int | Id, NUMERIC, Allowed("a whole number or text")]
 Number = Annotated[
@@ -43,7 +48,7 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMERIC, Allowed("a number fr
 Positive = Annotated[
     float, Field(ge=1e-3, le=LARGEST), NUMERIC, Allowed("a number from 0.001 to 1e9")
 ]
-Whole = Annotated[int, NUMERIC, Allowed("a whole number")]
+Whole = Annotated[int, Field(gt=-(10**15), lt=10**15), NUMERIC, Allowed("a whole number")]
 Count = Annotated[
     int, Field(ge=0, le=int(LARGEST)), NUMERIC, Allowed("a whole number from 0 to 1e9")
 ]

@@ -15,7 +15,7 @@ class InputError(ValueError):
         super().__init__(self.faults, source)
 
     def __str__(self) -> str:
-        prefix = f"{self.source}: " if self.source else ""
+        prefix = f"{printable(self.source)}: " if self.source else ""
         if len(self.faults) == 1:
             return prefix + self.faults[0]
         lines = [f"{prefix}{len(self.faults)} faults"]
@@ -31,6 +31,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def printable(text: str) -> str:
+    """A user's text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def listed(reasons: Iterable[str], most: int = 10) -> str | None:
     """The first few reasons as one text, or None if there are none."""
     found = list(reasons)
@@ -40,7 +45,7 @@ def listed(reasons: Iterable[str], most: int = 10) -> str | None:
 def near_match(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `word` most likely stands for."""
     by_folded = {name.casefold(): name for name in known}
-    matches = get_close_matches(str(word).casefold().strip(), by_folded, n=1, cutoff=cutoff)
+    matches = get_close_matches(str(word)[:200].casefold().strip(), by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 
 
@@ -48,7 +53,7 @@ def choices(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the likely one, and what is allowed."""
     names = list(known)
     match = near_match(word, names)
-    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+    listed = printable(", ".join(names[:20])) + (", ..." if len(names) > 20 else "")
     return (f"did you mean {match!r}? " if match else "") + f"allowed: {listed or 'none'}"
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +11,20 @@ from pydantic import Field
 from .base import Instance
 from .columns import Amount, Id, Latitude, Longitude, Number
 from .errors import shown
-from .tables import Row, cell, repeated, unknown
+from .tables import Matrix, Row, cell, repeated, unknown
 
 EARTH_RADIUS_KM = 6371.0
 MAX_PLACES = 3000
 MISSING_PAIRS_SHOWN = 10
 
+DISTANCES = {"distances": Matrix("from", "to", "distance")}
+
 Rounding = Literal["none", "nearest"]
 
 
 class Place(Row):
+    most_rows: ClassVar[int] = MAX_PLACES
+
     id: Id
     x: Number | None = None
     y: Number | None = None
@@ -29,6 +33,8 @@ class Place(Row):
 
 
 class Distance(Row):
+    most_rows: ClassVar[int] = MAX_PLACES**2
+
     origin: Id = Field(validation_alias="from", serialization_alias="from")
     to: Id
     distance: Amount
@@ -36,6 +42,8 @@ class Distance(Row):
 
 class MappedInstance(Instance):
     """An instance with places, which the problem's own class lists."""
+
+    matrices: ClassVar[dict[str, Matrix]] = DISTANCES
 
     settings: Any
     distances: Sequence[Distance]

@@ -5,13 +5,14 @@ Such rows never leave the constructor of an instance or a plan, which raises ins
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from enum import Enum, auto
 from functools import cache
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from .columns import Allowed
-from .errors import FAULTS_SHOWN, choices, near_match, shown
+from .columns import CLOCK, Allowed
+from .errors import FAULTS_SHOWN, InputError, choices, near_match, shown
 
 
 class Row(BaseModel):
@@ -20,6 +21,7 @@ class Row(BaseModel):
     model_config = ConfigDict(
         frozen=True, allow_inf_nan=False, populate_by_name=True, defer_build=True
     )
+    most_rows: ClassVar[int] = 2_000_000
 
     def to_dict(self) -> dict[str, Any]:
         """The row as it is written to a file."""
@@ -28,6 +30,22 @@ class Row(BaseModel):
 
 
 R = TypeVar("R", bound=Row)
+
+
+class Matrix(NamedTuple):
+    """The columns of a table that people type as a matrix."""
+
+    down: str
+    across: str
+    value: str
+
+
+class Holds(Enum):
+    TEXT = auto()
+    LABEL = auto()  # a whole number or text
+    WORD = auto()  # one of a few
+    NUMBER = auto()
+    TIME = auto()
 
 
 def as_written(value: Any) -> Any:
@@ -62,6 +80,8 @@ def parse_table(kind: type[R], table: str, raw: Any, faults: list[str]) -> tuple
         found = "is missing" if raw is None else f"is {shown(raw)}"
         faults.append(f"table {table} {found}; allowed: a list of rows with {', '.join(columns)}")
         return ()
+    if len(raw) > kind.most_rows:
+        raise InputError(f"table {table}: {len(raw):,} rows; allowed: up to {kind.most_rows:,}")
     return tuple(parse_row(kind, table, index, row, faults) for index, row in enumerate(raw))
 
 
@@ -119,7 +139,7 @@ def _validated(kind: type[R], raw: Mapping[Any, Any], place: str, faults: list[s
         bad = dict.fromkeys(str(detail["loc"][0]) for detail in error.errors())
     for column in bad:
         found = f"got {shown(given[column])}" if column in given else "no value"
-        faults.append(f"{place}{column}: {found}; allowed: {_allowed(kind, column)}")
+        faults.append(f"{place}{column}: {found}; allowed: {allowed(kind, column)}")
     return _partial_row(kind, given, set(bad))
 
 
@@ -143,16 +163,36 @@ def columns_of(kind: type[Row]) -> dict[str, str]:
 
 @cache
 def misspelling_of(kind: type[Row], name: Any) -> str | None:
-    return near_match(name, columns_of(kind), cutoff=0.75)
+    return near_match(str(name).replace(" ", "_"), columns_of(kind), cutoff=0.75)
 
 
-def _allowed(kind: type[Row], column: str) -> str:
-    field = kind.model_fields[columns_of(kind)[column]]
-    hints = [*field.metadata, field.annotation]
-    for hint in hints:
+def required_columns(kind: type[Row]) -> list[str]:
+    return [c for c, name in columns_of(kind).items() if kind.model_fields[name].is_required()]
+
+
+def allowed(kind: type[Row], column: str) -> str:
+    for hint in _hints(kind, column):
         if isinstance(hint, Allowed):
             return hint.words
         if get_origin(hint) is Literal:
             return " or ".join(map(repr, get_args(hint)))
-        hints += get_args(hint)
     raise TypeError(f"{kind.__name__}.{column} does not say what it allows")
+
+
+@cache
+def holds(kind: type[Row], column: str) -> Holds:
+    hints = _hints(kind, column)
+    if bool in hints or any(get_origin(hint) is Literal for hint in hints):
+        return Holds.WORD
+    if str in hints:
+        return Holds.LABEL if int in hints else Holds.TEXT
+    return Holds.TIME if CLOCK in hints else Holds.NUMBER
+
+
+def _hints(kind: type[Row], column: str) -> list[Any]:
+    """Every part of a column's annotation, the outermost first."""
+    field = kind.model_fields[columns_of(kind)[column]]
+    hints = [*field.metadata, field.annotation]
+    for hint in hints:
+        hints += get_args(hint)
+    return hints

@@ -72,7 +72,7 @@ def test_a_broken_rule_or_no_plan_gives_status_1():
         (["solve", TINY, "--out", TINY], "is the instance itself"),
         (["solve", TINY, "--time-limit", "soon"], "--time-limit"),
         (["check", TINY, TINY], "holds no plan"),
-        (["generate", "irp", "S13T5"], "unknown preset"),
+        (["generate", "irp", "S13"], "unknown preset"),
         (["export", TINY, "--out", "model.txt"], "allowed: .mps, .lp"),
     ],
 )

@@ -119,7 +119,7 @@ def test_byte_order_marks_are_understood(encoding, tmp_path):
     ("content", "words"),
     [
         (b'{"format": 1,\n}', "line 2, column 1: not valid JSON"),
-        (b'{"name": "M\xfcller"}', "line 1: not UTF-8"),
+        (b"\xff\xfe{", "not utf-16 text"),
         (b'{"format": 1, "format": 1}', "'format' is given twice"),
         (b"[]", "allowed: a JSON object"),
         (b"[" * 100_000, "nested too deeply"),

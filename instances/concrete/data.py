@@ -9,11 +9,12 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from ..base import TOLERANCE
-from ..clock import Time, clock
+from ..clock import Minutes, Time, clock
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Positive
 from ..errors import shown
 from ..places import Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Row, cell, repeated, unknown
+from .meanings import MEANINGS
 
 MOST_PLANTS, MOST_JOBS = 100, 10_000
 
@@ -33,7 +34,7 @@ class Settings(Row):
 
 class Plant(Place):
     loading_rate: Positive
-    fixed_loading_time: Amount
+    fixed_loading_time: Minutes
     trucks: Count
 
 
@@ -42,8 +43,8 @@ class Order(Place):
     unloading_rate: Positive
     earliest: Time
     latest: Time
-    setting_time: Amount
-    early_arrival: Amount = 0
+    setting_time: Minutes
+    early_arrival: Minutes = 0
     empty_fraction: Annotated[
         float, Field(ge=0, le=0.999), NUMERIC, Allowed("a fraction from 0 to 0.999")
     ] = 0
@@ -60,6 +61,7 @@ class Instance(MappedInstance):
     """A day's orders, and the plants and trucks that can deliver them."""
 
     problem: ClassVar[str] = "concrete"
+    meanings: ClassVar[dict[str, str]] = MEANINGS
 
     settings: Settings
     plants: Sequence[Plant]

@@ -108,6 +108,10 @@ def _shift(instance: Instance, truck: str, rows: list[Job]) -> Shift:
     return Shift(truck, home, start, end, last, overtime, trips)
 
 
+def vehicles_used(instance: Instance, plan: Plan) -> int:
+    return len({row.truck for row in plan.jobs if row.truck})
+
+
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions in minutes, and then timetables for docks and trucks in clock times."""
     day, volume = shifts(instance, plan), instance.derived(volumes)

@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, Field
 from .. import base
 from ..columnar import Columnar
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from ..tables import Row
+from ..tables import Matrix, Row
+from .meanings import MEANINGS
 
 MOST_CARRIERS = 200
 
@@ -92,6 +93,8 @@ class Instance(base.Instance):
     """Customers' demands, who can make and forward them, and what carriers ask."""
 
     problem: ClassVar[str] = "discount"
+    meanings: ClassVar[dict[str, str]] = MEANINGS
+    matrices: ClassVar[dict[str, Matrix]] = {"demand": Matrix("customer", "period", "quantity")}
     weights: ClassVar[dict[str, str]] = {"delivery_time": "time_weight", "transport": "cost_weight"}
 
     settings: Settings

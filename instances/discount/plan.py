@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import fsum
+from math import ceil, fsum
 from typing import Any, ClassVar, NamedTuple
 
 from .. import base
@@ -88,6 +88,14 @@ def shipments(instance: Instance, plan: Plan) -> tuple[list[Shipment], list[Ship
     quoted = quotes(instance, [lane for lane, _, _ in first + second])
     inbound, outbound = ([Shipment(*s, quoted.get(s[0])) for s in leg] for leg in (first, second))
     return inbound, outbound
+
+
+def vehicles_used(instance: Instance, plan: Plan) -> int:
+    return ceil(
+        sum(s.quantity for leg in shipments(instance, plan) for s in leg)
+        / instance.settings.vehicle_capacity
+        - 1e-9
+    )
 
 
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:

@@ -8,8 +8,9 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from ..places import Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Row, cell, repeated, unknown
+from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place_faults
+from ..tables import Matrix, Row, cell, repeated, unknown
+from .meanings import MEANINGS
 
 MAX_PERIODS = 1000
 MAX_SUPPLIER_PERIODS = 200_000
@@ -50,6 +51,10 @@ class Instance(MappedInstance):
     """Suppliers, the plant's demand for their parts in each period, and the trucks."""
 
     problem: ClassVar[str] = "irp"
+    meanings: ClassVar[dict[str, str]] = MEANINGS
+    matrices: ClassVar[dict[str, Matrix]] = DISTANCES | {
+        "demand": Matrix("supplier", "period", "quantity")
+    }
 
     settings: Settings
     sites: Sequence[Site]

@@ -1,9 +1,12 @@
 """Instances drawn as in Table 1 and section 5.1 of Moin, Salhi and Aziz (2011)."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import preset_named
+from ..errors import InputError, preset_named
+from ..places import MAX_PLACES
 from .data import Demand, Instance, Settings, Site, Supplier
 
 _HORIZONS = {12: (5, 10, 14), 20: (5, 10, 14, 21), 50: (5, 10, 14, 21), 98: (5, 10, 14)}
@@ -16,10 +19,13 @@ Drawn = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.float64]]
 
 
 def generate(preset: str, seed: int) -> Instance:
-    """One of the paper's 14 data sets. For one seed, a shorter horizon is a cut of a longer one."""
-    preset = preset_named(preset, PRESETS)
-    size, periods = _SIZES[preset]
-    if size == 98:
+    """Any size has a name like the paper's. For one seed, a short horizon cuts a long one."""
+    sized = re.fullmatch("S([0-9]{1,9})T([0-9]{1,9})", preset := preset.upper())
+    size, periods = map(int, sized.groups()) if sized else _SIZES[preset_named(preset, PRESETS)]
+    if not (1 <= size <= MAX_PLACES - 2 and 1 <= periods <= _LONGEST_HORIZON):
+        allowed = f"1 to {MAX_PLACES - 2} suppliers and 1 to {_LONGEST_HORIZON} periods"
+        raise InputError(f"preset: got {preset}; allowed: {allowed}")
+    if size >= 98:
         plant = (42.31, 83.17)
         settings = Settings(periods=periods, vehicle_capacity=400, trip_cost=200, distance_cost=50)
         points, holding, demand = _automotive_suppliers(size, plant, seed)

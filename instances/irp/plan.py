@@ -62,6 +62,10 @@ def stock_levels(instance: Instance, plan: Plan) -> Iterator[tuple[Supplier, int
             yield supplier, period, stock
 
 
+def vehicles_used(instance: Instance, plan: Plan) -> int:
+    return len(plan.trips())
+
+
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions with what follows from them: loads, distances, costs and stock."""
     settings, lengths = instance.settings, trip_lengths(instance, plan)

@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 from ..columns import Amount, Id, Positive
 from ..places import Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Row, repeated, unknown
+from .meanings import MEANINGS
 
 MAX_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
 
@@ -49,6 +50,7 @@ class Instance(MappedInstance):
     """A factory's orders, the suppliers that can make them, and the vehicles that fetch them."""
 
     problem: ClassVar[str] = "multibatch"
+    meanings: ClassVar[dict[str, str]] = MEANINGS
     weights: ClassVar[dict[str, str]] = {"delivery_time": "time_weight", "fuel": "fuel_weight"}
 
     settings: Settings

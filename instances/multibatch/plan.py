@@ -99,6 +99,10 @@ def timed_batches(instance: Instance, plan: Plan) -> list[TimedBatch]:
     return batches
 
 
+def vehicles_used(instance: Instance, plan: Plan) -> int:
+    return len({stop.vehicle for stop in plan.stops})
+
+
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions with what follows from them: times, loads and fuel."""
     batches = timed_batches(instance, plan)

@@ -4,7 +4,7 @@ from .checker import check
 from .data import Instance
 from .generator import PRESETS, generate
 from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables
+from .plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",
@@ -14,5 +14,6 @@ __all__ = [
     "generate",
     "overview",
     "plan_tables",
+    "vehicles_used",
     "why_infeasible",
 ]

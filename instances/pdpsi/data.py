@@ -10,8 +10,9 @@ from pydantic import Field
 
 from ..columns import Amount, Count, Id, Positive
 from ..errors import shown
-from ..places import Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Row, repeated, unknown
+from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place_faults
+from ..tables import Matrix, Row, repeated, unknown
+from .meanings import MEANINGS
 
 MAX_ITEMS = 200
 MAX_ORDERS = 3000
@@ -63,6 +64,11 @@ class Instance(MappedInstance):
     """One production line, the customers' orders for its items, and the vehicles."""
 
     problem: ClassVar[str] = "pdpsi"
+    meanings: ClassVar[dict[str, str]] = MEANINGS
+    matrices: ClassVar[dict[str, Matrix]] = DISTANCES | {
+        "setups": Matrix("from", "to", "time"),
+        "orders": Matrix("customer", "item", "quantity"),
+    }
 
     settings: Settings
     sites: Sequence[Site]

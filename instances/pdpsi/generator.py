@@ -83,7 +83,7 @@ def _drawn(name: str, recipe: Recipe, seed: int) -> Instance:
         # A fifth of the customers order three items, half order one, and the rest two.
         counts = np.full(recipe.customers, 2)
         counts[: recipe.customers // 5], counts[recipe.customers // 2 :] = 3, 1
-        picks = (rng.choice(recipe.items, n, replace=False) for n in rng.permutation(counts))
+        picks = (rng.choice(recipe.items, (n,), replace=False) for n in rng.permutation(counts))
         wanted = [sorted(pick.tolist()) for pick in picks]
 
     def whole(low: int, high: int) -> int:

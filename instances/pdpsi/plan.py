@@ -101,6 +101,10 @@ def timed_routes(instance: Instance, plan: Plan) -> list[TimedRoute]:
     return routes
 
 
+def vehicles_used(instance: Instance, plan: Plan) -> int:
+    return len({str(stop.route) for stop in plan.stops})
+
+
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions with what follows from them: quantities and times."""
     routes = timed_routes(instance, plan)

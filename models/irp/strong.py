@@ -96,7 +96,8 @@ class RouteFormulation:
 
         @model.Constraint(list(driven) if network.max_trips is not None else [])
         def fleet(m: Any, period: int) -> Any:
-            return sum(m.trips[route] for route in driven[period]) <= network.max_trips
+            trips: Any = sum(m.trips[route] for route in driven[period])
+            return trips <= network.max_trips
 
         def trips_into(group: Group, period: int) -> Any:
             numbers = {route for i in group for route in calling[ids[i], period]}

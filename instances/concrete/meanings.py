@@ -1,0 +1,26 @@
+"""What each column means, for the workbook that a planner fills in."""
+
+MEANINGS = {
+    "truck_capacity": "The volume that a truck holds.",
+    "speed": "Distance for each minute.",
+    "day_start": "Duty before this is overtime.",
+    "day_end": "Duty after this is overtime.",
+    "distance_cost": "The cost of each unit of distance.",
+    "idle_cost": "The cost of each minute that a truck waits.",
+    "outsourcing_cost": "The cost of each unit of volume that is bought elsewhere.",
+    "hire_cost": "The cost of each hired truck.",
+    "overtime_cost": "The cost of each minute of a truck's overtime.",
+    "loading_rate": "Volume loaded in a minute.",
+    "fixed_loading_time": "Minutes at the dock besides.",
+    "trucks": "Own trucks that are based here.",
+    "quantity": "The volume to pour.",
+    "unloading_rate": "Volume poured in a minute.",
+    "earliest": "The pour starts no earlier.",
+    "latest": "The pour ends no later.",
+    "setting_time": "The most minutes from the start of loading to the end of unloading.",
+    "early_arrival": "Minutes that a truck must be there before it unloads. Empty means 0.",
+    "empty_fraction": "The part of a truck that must stay empty. Empty means 0.",
+    "max_delivery": "The most volume in one job. Empty means no limit.",
+    "order": "The id of an order. One with no row may use any plant.",
+    "plant": "The id of a plant that may load it.",
+}

@@ -1,0 +1,54 @@
+"""From bytes to text, in whatever encoding a file was saved."""
+
+import codecs
+import logging
+import re
+from collections.abc import Mapping
+
+from ..errors import InputError
+
+log = logging.getLogger("planbound")
+
+CODE_PAGES = ("cp1252", "cp1250", "cp1251")  # Western, Central European, Cyrillic
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNLIKELY = re.compile(  # what a wrong code page makes of words
+    r"\ufffd|[\xa1-\xbf](?=[^\W\d])|(?<=[A-Za-z\xc0-\xff]{2})[\xa1-\xaf\xb9-\xbf]"
+    r"|[\xc0-\u017f](?=[\xc0-\u017f]{3})|[A-Za-z][\u0400-\u04ff]|[\u0400-\u04ff][A-Za-z]"
+)
+
+
+def decoded(files: Mapping[str, bytes]) -> dict[str, str]:
+    """Files that are not Unicode share one guess of a code page, so that their ids agree."""
+    texts = {name: _unicode(name, content) for name, content in files.items()}
+    legacy = [name for name, text in texts.items() if text is None]
+    sample = b"\n".join(files[name][:200_000] for name in legacy)
+    page = min(CODE_PAGES, key=lambda page: len(_UNLIKELY.findall(sample.decode(page, "replace"))))
+    if legacy:
+        log.warning(
+            "%s: not UTF-8, so read as Windows-%s; if names look wrong, save as UTF-8",
+            ", ".join(legacy),
+            page[2:],
+        )
+    return {
+        name: files[name].decode(page, "backslashreplace") if text is None else text
+        for name, text in texts.items()
+    }
+
+
+def _unicode(name: str, content: bytes) -> str | None:
+    encoding = next((kind for mark, kind in _MARKS.items() if content.startswith(mark)), None)
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if not encoding and max(even, odd) > len(content[:400]) / 8:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start} of {name}: not {encoding} text") from None
+        return None

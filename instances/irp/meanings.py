@@ -1,0 +1,15 @@
+"""What each column means, for the workbook that a planner fills in."""
+
+MEANINGS = {
+    "periods": "How many periods are planned.",
+    "vehicle_capacity": "What one truck can carry.",
+    "trip_cost": "The fixed cost of each trip.",
+    "distance_cost": "The cost of each unit of distance.",
+    "max_trips": "The most trips in a period. Empty means no limit.",
+    "role": "Trucks leave from the depot and unload at the plant. There is one of each.",
+    "holding_cost": "The cost of a unit of this supplier's part in stock at the end of a period.",
+    "initial_inventory": "Its stock at the plant before period 1. Empty means 0.",
+    "supplier": "The id of the supplier whose part is needed.",
+    "period": "When it is needed. A matrix of suppliers by periods may stand in place of the list.",
+    "quantity": "How much the plant uses. No row means 0.",
+}

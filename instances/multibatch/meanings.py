@@ -1,0 +1,15 @@
+"""What each column means, for the workbook that a planner fills in."""
+
+MEANINGS = {
+    "time_weight": "The weight of the sum of delivery times.",
+    "fuel_weight": "The weight of fuel.",
+    "role": "The one factory, where all batches start and end.",
+    "suppliers.speed": "An order takes its processing_time divided by this.",
+    "capacity": "The total size that one batch can hold.",
+    "vehicles.speed": "Distance for each unit of time.",
+    "fuel_per_distance": "Fuel for each unit of distance.",
+    "size": "The room that it takes in a vehicle.",
+    "processing_time": "Time to make it at a speed of 1.",
+    "order": "The id of an order. One with no row may go to any supplier.",
+    "supplier": "The id of a supplier that may make it.",
+}
