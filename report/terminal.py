@@ -1,5 +1,6 @@
 """Live progress on a terminal, and results as plain text."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from rich.text import Text
 
 from ..hybrid.problems import problem_of
 from ..hybrid.result import Progress, Result
+from ..instances.errors import printable
 
 ROWS_SHOWN = 20
 
@@ -35,6 +37,27 @@ def live_progress(wanted: bool) -> Iterator[Callable[[Progress], None] | None]:
         yield lambda now: live.update(Text(progress_line(now) + "   (Ctrl-C keeps this plan)"))
 
 
+@contextmanager
+def live_runs(wanted: bool) -> Iterator[Callable[[Any], None] | None]:
+    """A callback for a benchmark. On a terminal it keeps one line, and elsewhere adds lines."""
+
+    def line(status: Any) -> str:
+        minutes, seconds = divmod(round(status.seconds_left), 60)
+        last = "{method} on {instance}: {status}".format_map(status.record)
+        return printable(f"{status.done}/{status.total} runs, {minutes}:{seconds:02} left; {last}")
+
+    if not (wanted and sys.stderr.isatty()):
+        yield (lambda status: print(line(status), file=sys.stderr, flush=True)) if wanted else None
+        return
+    with Live(console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
+        yield lambda status: live.update(Text(line(status)))
+
+
+def announce(wanted: bool) -> None:
+    """Warnings are shown in any case."""
+    logging.getLogger("planbound").setLevel(logging.INFO if wanted else logging.WARNING)
+
+
 def plan_overview(result: Result) -> str:
     """The first rows of the plan's main tables."""
     overview, blocks = problem_of(result.instance).module("instances").overview, []
@@ -47,18 +70,17 @@ def plan_overview(result: Result) -> str:
 
 
 def table_lines(rows: Sequence[dict[str, Any]]) -> list[str]:
-    """Aligned columns: numbers to the right, text to the left."""
+    cells = [[printable(_cell(row[name])) for name in rows[0]] for row in rows]
+    return aligned([list(rows[0]), *cells], [isinstance(v, str) for v in rows[0].values()])
+
+
+def aligned(rows: Sequence[Sequence[str]], is_text: Sequence[bool]) -> list[str]:
+    """Numbers to the right, text to the left."""
     columns = []
-    for name in rows[0] if rows else ():
-        cells = [name, *(printable(_cell(row[name])) for row in rows)]
-        width, is_text = max(map(len, cells)), isinstance(rows[0][name], str)
-        columns.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])
+    for cells, left in zip(zip(*rows, strict=True), is_text, strict=True):
+        width = max(map(len, cells))
+        columns.append([cell.ljust(width) if left else cell.rjust(width) for cell in cells])
     return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-
-
-def printable(text: str) -> str:
-    """A user's text without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _cell(value: Any) -> str:

@@ -1,0 +1,118 @@
+"""The pictures of a discount shipping plan."""
+
+from collections import Counter
+from functools import partial
+from math import ceil
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex
+
+from ..instances.discount import Instance, Plan
+from ..instances.discount.plan import shipments
+from .drawing import (
+    SMALL,
+    Bar,
+    Picture,
+    axes,
+    colour,
+    gantt,
+    height_for,
+    legend,
+    plain,
+    points,
+)
+
+MOST_LINKS = 250  # on each leg
+
+
+def pictures(instance: Instance, plan: Plan) -> list[Picture]:
+    flows = height_for(max(*map(len, instance.ids[:3]), 8))
+    carriers = sum(len({row.carrier for row in leg}) for leg in (plan.inbound, plan.outbound))
+    return [
+        Picture("Flows over all products and periods", partial(plot_flows, instance, plan), flows),
+        Picture(
+            "Units by the tier reached", partial(plot_tiers, instance, plan), height_for(carriers)
+        ),
+    ]
+
+
+def plot_flows(
+    instance: Instance,
+    plan: Plan,
+    product: str | None = None,
+    period: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Units from manufacturers by distributors to customers, for one product and period or all."""
+    legs = [Counter[tuple[str, str]](), Counter[tuple[str, str]]()]
+    for units, leg in zip(legs, shipments(instance, plan), strict=True):
+        for shipment in leg:
+            if product in (None, shipment.lane[0]) and period in (None, shipment.lane[1]):
+                units[shipment.lane[2:4]] += shipment.quantity
+    hubs = {hub: k for k, hub in enumerate(dict.fromkeys(hub for _, hub in legs[0]))}
+    # Each end stands by the distributor with which it has the most to do.
+    makers = {maker: hubs[hub] for (maker, hub), _ in legs[0].most_common()[::-1]}
+    customers = {customer: hubs[hub] for (hub, customer), _ in legs[1].most_common()[::-1]}
+    ax = axes(ax, height_for(max(len(makers), len(customers), 8)))
+    levels = [_column(ax, x, names) for x, names in enumerate((makers, hubs, customers))]
+    along = np.linspace(0, 1, 17)
+    for x, units in enumerate(legs):
+        shown = units.most_common(MOST_LINKS)[::-1]
+        ends = [(levels[x][a], levels[x + 1][b]) for (a, b), _ in shown]
+        curves = [
+            np.column_stack([x + along, a + (b - a) * (3 - 2 * along) * along**2]) for a, b in ends
+        ]
+        widest = min(0.8 * points(ax)[1] / max(len(levels[2 * x]), 1), 10)
+        widths = [0.3 + widest * amount / shown[-1][1] for _, amount in shown]
+        shades = [colour(hubs[link[1 - x]]) for link, _ in shown]
+        ax.add_collection(LineCollection(curves, colors=shades, linewidths=widths, alpha=0.55))
+        words = f"the {len(shown)} largest of {len(units):,} links; " * (len(shown) < len(units))
+        most = f"{words}widest: {shown[-1][1] if shown else 0:,} units"
+        ax.text(x + 0.5, 1.01, most, ha="center", va="top", size=SMALL - 1)
+    ax.set_xticks(range(3), ["manufacturers", "distributors", "customers"])
+    ax.xaxis.tick_top()
+    ax.set(xlim=(-0.3, 2.3), ylim=(1.04, 0), yticks=[])
+    ax.tick_params(length=0, labelsize=SMALL + 1)
+    ax.spines[:].set_visible(False)
+    return ax
+
+
+def _column(ax: Axes, x: int, rank: dict[str, int]) -> dict[str, float]:
+    names = sorted(rank, key=rank.__getitem__)
+    levels = {name: (place + 0.5) / len(names) for place, name in enumerate(names)}
+    ax.plot(
+        [x] * len(names), list(levels.values()), "k.", ms=4 if len(names) < 80 else 1.5, zorder=3
+    )
+    box = {"fc": "white", "ec": "none", "pad": 1, "alpha": 0.85}
+    for name in names[:: max(ceil(len(names) * SMALL / points(ax)[1]), 1)]:
+        side, shift = ("right", "center", "left")[x], 0.02 * (x - 1)
+        ax.text(
+            x + shift, levels[name], plain(name), ha=side, va="center", size=SMALL - 1, bbox=box
+        )
+    return levels
+
+
+def plot_tiers(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
+    """For each leg and carrier, the units that pay each tier's rate."""
+    units = Counter[tuple[str, str, int]]()
+    for name, leg in zip(("in", "out"), shipments(instance, plan), strict=True):
+        for shipment in leg:
+            units[name, shipment.lane[4], shipment.terms.get("tier", 1)] += shipment.quantity
+    highest = max((tier for *_, tier in units), default=1)
+    shade = {
+        k + 1: to_hex(colormaps["Greens"](0.2 + 0.55 * k / max(highest - 1, 1)))
+        for k in range(highest)
+    }
+    ends, bars = dict[str, int](), []
+    carriers = {carrier: number for number, carrier in enumerate(instance.ids.carriers)}
+    for leg_name, carrier, tier in sorted(units, key=lambda k: (k[0], carriers.get(k[1], 0), k[2])):
+        row, amount = f"{leg_name}: {carrier}", units[leg_name, carrier, tier]
+        ends[row] = ends.get(row, 0) + amount
+        bars.append(Bar(row, ends[row] - amount, ends[row], shade[tier], f"{amount:,}"))
+    ax = gantt(ax, list(ends), bars, "leg and carrier")
+    ax.set_xlabel("units")
+    legend(ax, {f"tier {k}" + " (base rate)" * (k == 1): value for k, value in shade.items()})
+    return ax

@@ -1,0 +1,140 @@
+"""What the pictures share: axes, colours, labels and Gantt charts."""
+
+from collections.abc import Callable, Mapping, Sequence
+from math import ceil
+from typing import Any, NamedTuple
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex
+from matplotlib.patches import Patch
+
+from ..instances.errors import printable
+
+WIDTH, TALLEST, ROW_HEIGHT = 9.0, 11.0, 0.24  # inches
+SMALL = 8  # points
+LONGEST_LABEL, MOST_IN_LEGEND = 24, 20
+BLUE, ORANGE, GREEN, RED, GREY, PALE = (
+    "#6b9fd0",
+    "#e69f3c",
+    "#6dbb8c",
+    "#c23b32",
+    "#8c939b",
+    "#d9dee4",
+)
+_TWENTY = [to_hex(colormaps["tab20"](k)) for k in range(20)]
+_PALETTE = [shade for k, shade in enumerate(_TWENTY[::2] + _TWENTY[1::2]) if k % 10 != 7]  # no grey
+
+
+class Picture(NamedTuple):
+    title: str
+    draw: Callable[..., Axes]  # takes `ax`
+    height: float = 4.0
+    small: bool = False  # one of several side by side
+
+
+class Bar(NamedTuple):
+    row: Any
+    start: float
+    end: float
+    colour: str
+    label: str = ""
+    thickness: float = 0.7
+
+
+def axes(ax: Axes | None, height: float = 4.0) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=SMALL)
+    return ax
+
+
+def plain(text: object) -> str:
+    """A user's text, short, and never taken for mathtext."""
+    words = printable(str(text))
+    short = words if len(words) <= LONGEST_LABEL else f"{words[:15]}…{words[-8:]}"
+    return short.replace("$", r"\$")
+
+
+def colour(number: int) -> str:
+    return _PALETTE[number % len(_PALETTE)]
+
+
+def colours(names: Sequence[Any]) -> dict[Any, str]:
+    return {name: colour(number) for number, name in enumerate(dict.fromkeys(names))}
+
+
+def height_for(rows: int) -> float:
+    return min(1.5 + ROW_HEIGHT * rows, TALLEST)
+
+
+def points(ax: Axes) -> tuple[float, float]:
+    """The width and height of the axes."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def label_rows(ax: Axes, rows: Sequence[Any]) -> None:
+    """From the top down, and only as many as can be read."""
+    step = max(ceil(len(rows) * (SMALL - 0.5) / points(ax)[1]), 1)
+    ax.set_yticks(range(0, len(rows), step), [plain(row) for row in rows[::step]])
+    ax.tick_params(axis="y", length=0, labelsize=SMALL - (len(rows) > 40))
+    ax.set_ylim(max(len(rows), 1) - 0.4, -0.6)
+
+
+def legend(ax: Axes, entries: Mapping[Any, Any]) -> None:
+    """Above the axes. An entry is a colour or an artist."""
+    handles = [Patch(color=v) if isinstance(v, str) else v for v in entries.values()]
+    if 0 < len(entries) <= MOST_IN_LEGEND:
+        names = [plain(name) for name in entries]
+        fitting = int(points(ax)[0] / (0.55 * SMALL * max(map(len, names)) + 32))
+        ax.legend(
+            handles,
+            names,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=max(min(len(names), fitting), 1),
+            frameon=False,
+            fontsize=SMALL,
+            borderaxespad=0.1,
+            handlelength=1.4,
+            columnspacing=1.2,
+        )
+
+
+def plain_numbers(*scales: Axis) -> None:
+    for axis in scales:
+        axis.set_major_formatter("{x:,.10g}")
+
+
+def gantt(ax: Axes | None, rows: Sequence[Any], bars: Sequence[Bar], name: str) -> Axes:
+    """A bar is labelled only where its label fits."""
+    ax, place = axes(ax, height_for(len(rows))), {row: number for number, row in enumerate(rows)}
+    bars = [bar for bar in bars if bar.end > bar.start]
+    corners = [
+        [(x, place[bar.row] + side * bar.thickness / 2) for x, side in _corners(bar)]
+        for bar in bars
+    ]
+    edge = 0.4 if len(bars) < 2000 else 0
+    shades = [bar.colour for bar in bars]
+    ax.add_collection(PolyCollection(corners, facecolors=shades, edgecolors="white", lw=edge))
+    ax.margins(x=0.01)
+    ax.autoscale_view()
+    label_rows(ax, rows)
+    ax.set(xlabel="time", ylabel=name, axisbelow=True)
+    ax.grid(axis="x", color="#eceff2")
+    (width, height), (first, last) = points(ax), ax.get_xlim()
+    for bar in bars if height > SMALL * len(rows) else ():
+        text = plain(bar.label)
+        if text and (bar.end - bar.start) / (last - first) * width > 4 * len(text) + 1:
+            middle = (bar.start + bar.end) / 2
+            ax.text(middle, place[bar.row], text, ha="center", va="center_baseline", size=6.5)
+    return ax
+
+
+def _corners(bar: Bar) -> list[tuple[float, int]]:
+    return [(bar.start, -1), (bar.start, 1), (bar.end, 1), (bar.end, -1)]

@@ -1,0 +1,67 @@
+"""The pictures of an inventory routing plan."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..instances.irp import Instance, Plan
+from ..instances.irp.plan import stock_levels
+from .drawing import SMALL, Picture, axes, height_for, label_rows, points
+from .maps import route_map
+
+MOST_MAPS = 36
+
+
+def pictures(instance: Instance, plan: Plan) -> list[Picture]:
+    periods = sorted({stop.period for stop in plan.stops})
+    counts = [period for period, _ in plan.trips()]
+    maps = [
+        Picture(
+            f"Period {period}: {counts.count(period)} trip{'s' * (counts.count(period) > 1)}"
+            + f" (and {len(periods) - MOST_MAPS} more periods in the tables)"
+            * (period == periods[:MOST_MAPS][-1] != periods[-1]),
+            partial(plot_trips, instance, plan, period),
+            7 if len(periods) == 1 else 4,
+            small=len(periods) > 1,
+        )
+        for period in periods[:MOST_MAPS]
+    ]
+    height = height_for(len(instance.suppliers))
+    return [
+        *maps,
+        Picture("Stock at the end of each period", partial(plot_stock, instance, plan), height),
+    ]
+
+
+def plot_trips(instance: Instance, plan: Plan, period: int = 1, ax: Axes | None = None) -> Axes:
+    """A map of one period's trips, from the depot (a square) to the plant (a triangle)."""
+    depot, plant = (place.id for place in instance.places[-2:])
+    trips = [stops for (when, _), stops in plan.trips().items() if when == period]
+    routes = [[depot, *(stop.supplier for stop in stops), plant] for stops in trips]
+    return route_map(ax, instance, routes, {plant: "^", depot: "s"})
+
+
+def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each part's stock by period."""
+    rows, periods = [supplier.id for supplier in instance.suppliers], instance.settings.periods
+    ax = axes(ax, height_for(len(rows)))
+    stock = np.array([level for *_, level in stock_levels(instance, plan)]).reshape(-1, periods)
+    highest = stock.max(initial=0) if stock.max(initial=0) > 1e-6 else 1
+    if rows:
+        extent = (0.5, periods + 0.5, len(rows) - 0.5, -0.5)
+        image = ax.imshow(stock, "Blues", vmin=0, vmax=highest, aspect="auto", extent=extent)
+        image.set_interpolation("none")
+        ax.figure.colorbar(image, ax=ax, label="stock", fraction=0.03, aspect=30)
+    label_rows(ax, rows)
+    ax.set(xlabel="period", ylabel="supplier")
+    ax.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
+    width, height = points(ax)
+    if width > 20 * periods and height > (SMALL - 2) * len(rows):
+        for row, period in np.argwhere(stock > 1e-6):
+            level = stock[row, period]
+            text, ink = f"{level:,.0f}" if level > 99 else f"{level:.3g}", level > 0.6 * highest
+            shade = "white" if ink else "black"
+            ax.text(period + 1, row, text, ha="center", va="center_baseline", size=6.5, c=shade)
+    return ax

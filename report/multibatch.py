@@ -1,0 +1,57 @@
+"""The pictures of a supplier scheduling plan."""
+
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from ..instances.multibatch import Instance, Plan
+from ..instances.multibatch.plan import timed_batches, timed_runs
+from .drawing import GREY, Bar, Picture, colours, gantt, height_for, legend
+
+
+def pictures(instance: Instance, plan: Plan) -> list[Picture]:
+    suppliers, vehicles = (
+        height_for(len(instance.suppliers) + 1),
+        height_for(len(instance.vehicles)),
+    )
+    return [
+        Picture(
+            "Each supplier's orders, by vehicle", partial(plot_suppliers, instance, plan), suppliers
+        ),
+        Picture("Each vehicle's batches", partial(plot_batches, instance, plan), vehicles),
+    ]
+
+
+def plot_suppliers(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
+    """A Gantt chart of the orders, in the colour of the vehicle that fetches each."""
+    shade = colours([vehicle.id for vehicle in instance.vehicles])
+    fetched = {stop.order: shade[stop.vehicle] for stop in plan.stops}
+    runs = timed_runs(instance, plan)
+    bars = [Bar(r.supplier, r.start, r.finish, fetched.get(r.order, GREY), r.order) for r in runs]
+    ax = gantt(ax, [supplier.id for supplier in instance.suppliers], bars, "supplier")
+    legend(ax, shade)
+    return _until_last_delivery(instance, plan, ax)
+
+
+def plot_batches(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
+    """A Gantt chart of the round trips, with their waits and deliveries."""
+    rows, batches = [vehicle.id for vehicle in instance.vehicles], timed_batches(instance, plan)
+    shade = colours(rows)
+    bars = [
+        Bar(b.vehicle, b.departure, b.delivery, shade[b.vehicle], f"{len(b.stops)}")
+        for b in batches
+    ]
+    bars += [Bar(b.vehicle, s.arrival, s.pickup, "#00000044") for b in batches for s in b.stops]
+    ax = gantt(ax, rows, bars, "vehicle")
+    (ends,) = ax.plot([b.delivery for b in batches], [rows.index(b.vehicle) for b in batches], "k|")
+    legend(
+        ax,
+        {"batch, and its orders": shade.get(rows[0] if rows else "", GREY)}
+        | {"waiting (darker)": "#00000044", "delivery": ends},
+    )
+    return _until_last_delivery(instance, plan, ax)
+
+
+def _until_last_delivery(instance: Instance, plan: Plan, ax: Axes) -> Axes:
+    ax.set_xlim(0, 1.02 * max((b.delivery for b in timed_batches(instance, plan)), default=0) or 1)
+    return ax
