@@ -8,8 +8,14 @@ from ..instances.exchange import Exchange
 from .budget import Budget
 from .offering import Offering
 from .pace import Pace
+from .parameters import Parameter, Values
 
-HOT, WARM = 0.8, 0.2  # temperatures, in the annealer's scale
+PARAMETERS = {
+    "hot": Parameter(0.8, (0.4, 0.8, 1.6), 0.001, 100),  # temperatures, in the annealer's scale
+    "warm": Parameter(0.2, (0.1, 0.2, 0.4), 0.001, 100),  # the least reheating of a part
+    "cold": Parameter(None, (0.01, 0.03, 0.09), 0.0001, 100),
+    "part_share": Parameter(0.02, (0.005, 0.02, 0.06), 0.001),  # of the budget, for each part
+}
 
 
 class Phase(NamedTuple):
@@ -18,7 +24,8 @@ class Phase(NamedTuple):
     focused: bool
 
 
-FIRST, WHOLE, PART = Phase(0.05, 200, False), Phase(0.65, 40_000, False), Phase(0.02, 4000, True)
+FIRST, WHOLE = Phase(0.05, 200, False), Phase(0.65, 40_000, False)
+PART_ROUNDS = 4000
 
 
 class Annealer(Protocol):
@@ -44,8 +51,10 @@ class Annealer(Protocol):
 class Cooler:
     """Runs an annealer in short slices, and hands in its plans."""
 
-    def __init__(self, annealer: Annealer, exchange: Exchange, budget: Budget, seed: int) -> None:
-        self._rng = np.random.default_rng(seed)
+    def __init__(
+        self, annealer: Annealer, exchange: Exchange, budget: Budget, seed: int, values: Values
+    ) -> None:
+        self._values, self._rng = values, np.random.default_rng(seed)
         self._annealer, self._exchange, self._budget = annealer, exchange, budget
         self._offering = Offering(exchange, budget, "search", annealer.best_plan)
         self._pace = Pace(budget)
@@ -54,8 +63,8 @@ class Cooler:
         """A short cooling gives a good plan early, and a long one gives its shape."""
         self._annealer.adopt(None)
         self.catch_up()
-        self.cool(FIRST, HOT)
-        self.cool(WHOLE, HOT)
+        self.cool(FIRST)
+        self.cool(WHOLE)
         self.polish()
 
     def polish(self) -> None:
@@ -65,7 +74,7 @@ class Cooler:
         """
         while not self._budget.spent:
             self.catch_up()
-            self.cool(PART, HOT * (WARM / HOT) ** self._rng.random())
+            self.cool(Phase(self._values["part_share"], PART_ROUNDS, True), self._rng.random())
 
     def catch_up(self) -> None:
         """Go on from the best plan of the whole solve, if that is another."""
@@ -73,10 +82,12 @@ class Cooler:
         if known and known.cost < self._annealer.best_cost() * (1 - 1e-7):
             self._annealer.adopt(known.plan)
 
-    def cool(self, phase: Phase, heat: float) -> None:
-        annealer = self._annealer
+    def cool(self, phase: Phase, mildness: float = 0.0) -> None:
+        """It starts hot at a mildness of 0, and warm at 1."""
+        annealer, hot, warm = self._annealer, self._values["hot"], self._values["warm"]
+        heat, cold = hot * (warm / hot) ** mildness, self._values["cold"] or annealer.cold
         annealer.restart(phase.focused)
         for rounds, cooled in self._pace.slices(phase.share, phase.most_rounds * annealer.size):
             self._offering.when_due(annealer.best_cost())
-            annealer.run(rounds, annealer.scale * heat * (annealer.cold / heat) ** cooled)
+            annealer.run(rounds, annealer.scale * heat * (cold / heat) ** cooled)
         self._offering.now(annealer.best_cost())

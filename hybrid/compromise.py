@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from ..heuristics.budget import Budget
+from ..heuristics.parameters import Values
 from ..instances.base import Instance
 from ..instances.exchange import Exchange
 from ..instances.goals import Goal
@@ -94,13 +95,15 @@ class Region:
 
 
 def steered_search(
-    instance: Instance, exchange: Exchange, goal: Goal, budget: Budget, seed: int
+    instance: Instance, exchange: Exchange, goal: Goal, budget: Budget, seed: int, given: Values
 ) -> None:
     steering, heuristics = Steering(goal), problem_of(instance).module("heuristics")
     for turn in range(SEARCHES):
         weighted = instance.reweighted(steering.weights)
         step = _step(weighted, exchange)
-        heuristics.run("search", weighted, step, budget.share(step, SEARCHES), seed + turn * 2**32)
+        heuristics.run(
+            "search", weighted, step, budget.share(step, SEARCHES), seed + turn * 2**32, given
+        )
         if budget.late:
             return
         if step.best():

@@ -74,7 +74,12 @@ def _alone(
     step.offer_bound(bound, "counting bound")
     if step.seconds_left():
         ours = replace(
-            options, method="hybrid", heuristic=None, formulation="strong", objective=WEIGHTED
+            options,
+            method="hybrid",
+            heuristic=None,
+            formulation="strong",
+            objective=WEIGHTED,
+            parameters={},
         )
         Schedule(instance, ours, step, lambda _: report()).run()
     return step

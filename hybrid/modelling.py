@@ -4,7 +4,7 @@ from math import inf
 from typing import Any
 
 from ..instances.base import Instance, Plan
-from ..instances.errors import InputError, require_choice
+from ..instances.errors import InputError, require_choice, shown
 from ..instances.files import FilePath, Source, require_writable
 from ..models.export import SUFFIXES, write_model
 from ..models.formulation import why_too_large
@@ -31,7 +31,15 @@ def build_model(
             variable.set_value(0, skip_validation=True)
         for variable, value in built.values(plan):
             variable.set_value(float(value), skip_validation=True)
+    built.model.read_plan = built.plan
     return built.model
+
+
+def plan_of(model: Any) -> Plan:
+    """The plan that the variables of a model from `build_model` hold. Give it to `check`."""
+    if not hasattr(model, "read_plan"):
+        raise InputError(f"got {shown(model)}; allowed: a model from build_model")
+    return model.read_plan(lambda variable: variable.value or 0.0)
 
 
 def export(instance: Instance, path: FilePath, formulation: str = "strong") -> None:

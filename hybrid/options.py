@@ -1,8 +1,10 @@
 """The options of a solve, validated."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from math import inf
 from numbers import Integral, Real
+from typing import Any
 
 from ..instances.errors import InputError, require_choice, shown
 from ..instances.goals import GOALS, WEIGHTED, Goal
@@ -12,11 +14,20 @@ DEFAULT_SECONDS = 60.0
 LONGEST_SECONDS = 1e7
 MOST_THREADS = 256
 
+Function = Callable[..., Any]  # a user's own, from an instance to a plan
+Method = str | Function
+
+
+def name_of(method: Method) -> str:
+    if isinstance(method, str):
+        return method
+    return getattr(getattr(method, "func", method), "__name__", type(method).__name__)
+
 
 @dataclass(frozen=True)
 class Options:
-    method: str
-    heuristic: str | None
+    method: Method
+    heuristic: Method | None
     formulation: str
     time_limit: float | None
     iterations: int | None
@@ -24,18 +35,23 @@ class Options:
     seed: int
     threads: int
     objective: str | Goal = WEIGHTED
+    parameters: dict[str, float] = field(default_factory=dict)  # of the supplier
 
     def validate(self, problem: Problem) -> None:
-        require_choice("method", self.method, problem.methods)
+        if not callable(self.method):
+            require_choice("method", self.method, problem.methods)
         require_choice("formulation", self.formulation, FORMULATIONS)
         if not isinstance(self.objective, Goal):
             require_choice("objective", self.objective, (WEIGHTED, *GOALS))
         if self.objective != WEIGHTED and not problem.module("instances").Instance.weights:
             raise InputError(f"objective: {problem.name} has only one, so there is none to choose")
         if self.heuristic is not None:
-            require_choice("heuristic", self.heuristic, problem.heuristics)
+            if not callable(self.heuristic):
+                require_choice("heuristic", self.heuristic, problem.heuristics)
             if self.method != "hybrid":
-                raise InputError(f"heuristic goes with the method hybrid, not {self.method}")
+                raise InputError(
+                    f"heuristic goes with the method hybrid, not {name_of(self.method)}"
+                )
         if self.time_limit is not None:
             _require_number("time limit", self.time_limit, LONGEST_SECONDS, "seconds from 0 to 1e7")
         if self.iterations is not None:
@@ -43,6 +59,11 @@ class Options:
         _require_number("gap", self.gap, 1e6, "a fraction from 0, such as 0.01 for 1%")
         require_whole("seed", self.seed, 0)
         require_whole("threads", self.threads, 1, MOST_THREADS)
+
+    @property
+    def supplier(self) -> Method:
+        """The heuristic that gives the plan."""
+        return (self.heuristic or "search") if self.method == "hybrid" else self.method
 
     @property
     def seconds(self) -> float:

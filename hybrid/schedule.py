@@ -9,7 +9,8 @@ from ..instances.base import Instance
 from ..models.task import Task
 from .board import Board
 from .compromise import steered_search
-from .options import DEFAULT_SECONDS, Options
+from .functions import run_function
+from .options import DEFAULT_SECONDS, Method, Options
 from .problems import problem_of
 from .prover import Prover
 from .result import Progress
@@ -70,7 +71,7 @@ class Schedule:
                 self._board.stop("interrupted")
 
     def _side_by_side(self) -> None:
-        options, name = self._options, self._options.heuristic or "search"
+        options, name = self._options, self._options.supplier
         left, resumes = self._board.seconds_left(), name == "search" and options.iterations is None
         hands_over = resumes and self._problem.separable and options.formulation == "strong"
         head_start = min(HEAD_START_SHARE * left, LONGEST_HEAD_START) if hands_over else inf
@@ -84,7 +85,7 @@ class Schedule:
 
     def _in_turns(self) -> None:
         """A good plan first, since it guides the proof; then half the time each."""
-        board, name = self._board, self._options.heuristic or "search"
+        board, name = self._board, self._options.supplier
         resumes = name == "search" and self._options.iterations is None
         share = min(0.1 * board.seconds_left(), 1.0) if resumes else 0.5 * board.seconds_left()
         self._search(name, share if self._options.iterations is None else inf)
@@ -94,12 +95,15 @@ class Schedule:
         if resumes and board.seconds_left():
             self._search(name)
 
-    def _search(self, name: str, seconds: float = inf) -> None:
+    def _search(self, name: Method, seconds: float = inf) -> None:
         options, board, turn = self._options, self._board, len(self._searches)
         seed = options.seed + turn * 2**40
         opens_hybrid = options.method == "hybrid" and not options.heuristic and not turn
 
         def run() -> None:
+            if callable(name):
+                run_function(name, self._instance, board, seed)
+                return
             heuristics = self._problem.module("heuristics")
             if opens_hybrid and not board.best():
                 limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
@@ -107,9 +111,9 @@ class Schedule:
                 heuristics.run(self._problem.algorithms[0], self._instance, board, budget, seed)
             budget = Budget(board, options.iterations, seconds)
             if board.goal and name == "search":
-                steered_search(self._instance, board, board.goal, budget, seed)
+                steered_search(self._instance, board, board.goal, budget, seed, options.parameters)
             else:
-                heuristics.run(name, self._instance, board, budget, seed)
+                heuristics.run(name, self._instance, board, budget, seed, options.parameters)
 
         self._searches.append(in_thread(run))
         self._searches[-1].add_done_callback(lambda _: board.changed.set())

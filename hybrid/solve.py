@@ -1,6 +1,7 @@
 """`solve`: one clock over search and proof, and the result at its end."""
 
 import platform
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from math import isfinite
@@ -10,10 +11,12 @@ from ..instances.files import Source
 from ..instances.goals import WEIGHTED, Goal
 from .board import Board
 from .compilation import compile_kernels, load_kernels
+from .functions import plan_by
 from .ideal import aim
 from .inputs import check, valid_start
 from .interrupts import stopping_on_ctrl_c
-from .options import Options
+from .options import Function, Method, Options, name_of
+from .parameters import given_parameters
 from .problems import problem_of
 from .result import OPTIMAL_GAP, Result
 from .schedule import Callback, Schedule
@@ -23,33 +26,36 @@ from .threads import default_threads
 def solve(
     instance: Instance,
     *,
-    method: str = "hybrid",
-    heuristic: str | None = None,
+    method: Method = "hybrid",
+    heuristic: Method | None = None,
     formulation: str = "strong",
     time_limit: float | None = None,
     iterations: int | None = None,
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
-    start: Plan | Source | None = None,
+    start: Plan | Source | Function | None = None,
     callback: Callback | None = None,
     objective: str | Goal = WEIGHTED,
+    parameters: Source | None = None,
 ) -> Result:
     """Find a checked plan and a proven lower bound.
 
     Args:
-        method: "hybrid", "exact", "search", or a paper's algorithm by its name.
-        heuristic: in "hybrid", the one algorithm that supplies the plan.
+        method: "hybrid", "exact", "search", a paper's algorithm by its name, or your own
+            function from an instance to a plan.
+        heuristic: in "hybrid", the one algorithm or function that supplies the plan.
         formulation: "strong" or "paper".
         time_limit: seconds of wall time for the whole solve; 60 unless `iterations` is given.
         iterations: rounds of "search", generations of a paper's algorithm, or nodes of "exact".
         gap: stop once (objective - bound) / bound is this small.
         seed: with `iterations` and one thread, the same seed gives the same plan.
         threads: cores to use; two by default.
-        start: a valid plan, or its file. The result is never worse.
+        start: a valid plan, its file, or a function that makes it. The result is never worse.
         callback: called with a `Progress` in the calling thread. Returning True stops the solve.
         objective: with two objectives, "weighted", "lp1", "lp2", "lpinf" or "desirability"; or the
             `goal` of an earlier result, to use its ideal point again.
+        parameters: for the heuristic, as a dict or as the file that `tune` writes.
 
     Ctrl-C ends the solve and returns the best plan and bound so far.
     """
@@ -60,6 +66,11 @@ def solve(
     )
     options.validate(problem)
     board = Board(instance, options.seconds, gap)
+    options = replace(
+        options, parameters=given_parameters(problem, name_of(options.supplier), parameters)
+    )
+    if callable(start):
+        start = plan_by(start, instance, seed, options.seconds / 2)
     schedule = Schedule(instance, options, board, callback)
     with stopping_on_ctrl_c(board):
         first_plan = None if start is None else valid_start(instance, start)
@@ -74,10 +85,11 @@ def solve(
                 board.offer_bound(bound, "counting bound")
             else:
                 schedule.floor = aim(instance, options, board, first_plan, schedule.report)
-            if method != "exact" and not board.stop_reason:
+            if method != "exact" and not callable(method) and not board.stop_reason:
                 compile_kernels(problem, board)
                 first = [heuristic] if heuristic else [problem.algorithms[0], "search"]
-                load_kernels(problem, board, first if method == "hybrid" else [method])
+                used = first if method == "hybrid" else [method]
+                load_kernels(problem, board, [name for name in used if isinstance(name, str)])
             if not board.stop_reason:
                 schedule.run()
         schedule.report()
@@ -104,8 +116,9 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             objectives=board.check.objectives,
             stop_reason=str(board.stop_reason),
             runtime=end.time,
-            method=options.method,
-            heuristic=options.heuristic,
+            method=name_of(options.method),
+            heuristic=name_of(options.heuristic) if options.heuristic else None,
+            parameters=options.parameters,
             formulation=options.formulation if options.method in ("hybrid", "exact") else None,
             seed=int(options.seed),
             limits={

@@ -23,6 +23,9 @@ def in_thread(function: Callable[..., None], *arguments: Any) -> Future[None]:
     return future
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 2)
+    return min(cores(), 2)

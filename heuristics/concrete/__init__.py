@@ -4,19 +4,28 @@ from ...instances.concrete import Instance
 from ...instances.concrete.network import Network
 from ...instances.exchange import Exchange
 from ..budget import Budget
+from ..parameters import Values, with_defaults
+from . import ga, search
 from .builder import dispatch
-from .ga import evolve
-from .search import Search
+
+PARAMETERS = {"search": search.PARAMETERS, "ga": ga.PARAMETERS}
 
 
-def run(name: str, instance: Instance, exchange: Exchange, budget: Budget, seed: int) -> None:
+def run(
+    name: str,
+    instance: Instance,
+    exchange: Exchange,
+    budget: Budget,
+    seed: int,
+    given: Values | None = None,
+) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network = Network.of(instance)
+    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
     if not network.usable.any():
         exchange.offer_plan(network.to_plan(network.all_outsourced()), name)
     elif name == "search":
-        Search(network, exchange, budget, seed).run()
+        search.Search(network, exchange, budget, seed, values).run()
     elif name == "ga":
-        evolve(network, exchange, budget, seed)
+        ga.evolve(network, exchange, budget, seed, values)
     else:
         exchange.offer_plan(network.to_plan(dispatch(network, name)), name)

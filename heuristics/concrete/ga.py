@@ -7,17 +7,23 @@ from ...instances.concrete.network import Network
 from ...instances.exchange import Exchange
 from ..budget import Budget
 from ..offering import Offering
+from ..parameters import Parameter, Values, count
 from .builder import Builder
 
-POPULATION, GENERATIONS = 100, 200
-CROSSOVER_RATE, MUTATION_RATE = 0.8, 0.5  # the paper gives neither
+GENERATIONS = 200
+PARAMETERS = {
+    "population": count(100, (50, 100, 150), 2),
+    "crossover_rate": Parameter(0.8, (0.6, 0.8, 1.0)),  # the paper gives neither rate
+    "mutation_rate": Parameter(0.5, (0.2, 0.5, 0.8)),
+}
 PLANTS, PRIORITY = range(2)
 
 
-def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values) -> None:
     """An iteration of the budget is a generation."""
     builder, rng = Builder(network), np.random.default_rng(seed)
-    members = np.zeros((2, POPULATION, network.orders), np.int64)
+    size = values["population"]
+    members = np.zeros((2, size, network.orders), np.int64)
     members[PLANTS] = rng.integers(network.plants, size=members.shape[1:])
     members[PRIORITY] = rng.random(members.shape[1:]).argsort(axis=1)
     best, lowest = members[:, 0], np.inf
@@ -30,11 +36,11 @@ def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> N
         if budget.spent or (budget.iterations is None and budget.done == GENERATIONS):
             return offering.now(lowest)
         offering.when_due(lowest)
-        one, other = rng.integers(POPULATION, size=(2, POPULATION))
+        one, other = rng.integers(size, size=(2, size))
         members = members[:, np.where(costs[one] <= costs[other], one, other)].copy(order="C")
-        for pair in np.flatnonzero(rng.random(POPULATION // 2) < CROSSOVER_RATE):
+        for pair in np.flatnonzero(rng.random(size // 2) < values["crossover_rate"]):
             cross(members[:, 2 * pair], members[:, 2 * pair + 1], rng)
-        for member in np.flatnonzero(rng.random(POPULATION) < MUTATION_RATE):
+        for member in np.flatnonzero(rng.random(size) < values["mutation_rate"]):
             mutate(members[:, member], network.plants, rng)
         budget.done += 1
 

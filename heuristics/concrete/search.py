@@ -15,6 +15,7 @@ from ...instances.exchange import Exchange
 from ..budget import Budget
 from ..offering import Offering
 from ..pace import Pace
+from ..parameters import Parameter, Values
 from .annealer import Annealer, Climate
 from .builder import dispatch
 from .timing import retimed
@@ -22,7 +23,12 @@ from .timing import retimed
 SHARES = (0.03, 0.87)  # of the budget, for the first two coolings of the whole day
 LATER_SHARE, PART_SHARE = 0.2, 0.01
 ROUNDS, PART_ROUNDS = 30, 1.5  # at most, times the square of the jobs
-USUAL = Climate(temperature=0.27, penalty=1.2, haste=0.12, reluctance=1.0)
+PARAMETERS = {  # the usual climate
+    "temperature": Parameter(0.27, (0.18, 0.27, 0.4), 0.001, 100),
+    "penalty": Parameter(1.2, (0.6, 1.2, 2.4), 0.001, 1000),
+    "haste": Parameter(0.12, (0.0, 0.12, 0.24), highest=10),
+    "reluctance": Parameter(1.0, (0.5, 1.0, 2.0), highest=100),
+}
 STRICTER, LAST_STRICTER = 100.0, 30.0  # the penalty's rise over a cooling, and again at its end
 PRESSING = 25.0  # the sum of the rates over one cooling
 TOLERATED = (0.2, 0.003)
@@ -44,7 +50,10 @@ class Draft(NamedTuple):
 
 
 class Search:
-    def __init__(self, network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+    def __init__(
+        self, network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values
+    ) -> None:
+        self._usual = Climate(**values)
         self._network, self._exchange, self._budget = network, exchange, budget
         self._annealer, self._pace = Annealer(network, seed), Pace(budget)
         self._rng = np.random.default_rng(seed)
@@ -57,8 +66,10 @@ class Search:
     def run(self) -> None:
         self._keep(self._drafted(dispatch(self._network, "sd-sit")))
         self._catch_up()
-        self._attempt(SHARES[0], USUAL._replace(penalty=3 * USUAL.penalty, reluctance=0.0))
-        draft, turns = self._attempt(SHARES[1], USUAL), len(self._jobs) // PART_SIZE + 1
+        self._attempt(
+            SHARES[0], self._usual._replace(penalty=3 * self._usual.penalty, reluctance=0.0)
+        )
+        draft, turns = self._attempt(SHARES[1], self._usual), len(self._jobs) // PART_SIZE + 1
         while not self._budget.spent:
             self._polish(draft, 3 * turns)
             self._catch_up()
@@ -70,10 +81,10 @@ class Search:
         """A day of few jobs has few ways out of a bad plan, so it can get hotter."""
         heat, penalty, haste, reluctance = self._rng.random(4)
         return Climate(
-            USUAL.temperature * (2 + 400 / len(self._jobs) ** 2) ** heat,
-            USUAL.penalty * 5**penalty,
-            2 * USUAL.haste * haste,
-            2 * USUAL.reluctance * reluctance,
+            self._usual.temperature * (2 + 400 / len(self._jobs) ** 2) ** heat,
+            self._usual.penalty * 5**penalty,
+            2 * self._usual.haste * haste,
+            2 * self._usual.reluctance * reluctance,
         )
 
     def _attempt(self, share: float, climate: Climate) -> Draft:
@@ -102,7 +113,9 @@ class Search:
                 [self._around(draft, job, 40) for job in np.flatnonzero(draft.late).tolist()]
             )
             conceding = turn >= TRIES_WITHOUT_CONCESSION
-            climate = USUAL._replace(penalty=4 * 2.0**turn, reluctance=1 if conceding else inf)
+            climate = self._usual._replace(
+                penalty=4 * 2.0**turn, reluctance=1 if conceding else inf
+            )
             found = self._cooled(draft, focus, climate, 1.5 * PART_SHARE, PART_ROUNDS, settled=True)
             draft = found if found.late.sum() < draft.late.sum() else draft
         if not draft.late.any():

@@ -3,19 +3,28 @@
 from ...instances.discount import Instance
 from ...instances.discount.network import Network
 from ...instances.exchange import Exchange
-from ..annealing import Cooler
+from .. import annealing
 from ..budget import Budget
-from .ga import evolve
-from .pso import fly
+from ..parameters import Values, with_defaults
+from . import ga, pso
 from .search import Search
 
+PARAMETERS = {"search": annealing.PARAMETERS, "ga": ga.PARAMETERS, "pso": pso.PARAMETERS}
 
-def run(name: str, instance: Instance, exchange: Exchange, budget: Budget, seed: int) -> None:
+
+def run(
+    name: str,
+    instance: Instance,
+    exchange: Exchange,
+    budget: Budget,
+    seed: int,
+    given: Values | None = None,
+) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network = Network.of(instance)
+    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
     if not network.blocks:
         exchange.offer_plan(network.to_plan([]), name)
     elif name == "search":
-        Cooler(Search(network, seed), exchange, budget, seed).anneal()
+        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
     else:
-        (evolve if name == "ga" else fly)(network, exchange, budget, seed)
+        (ga.evolve if name == "ga" else pso.fly)(network, exchange, budget, seed, values)

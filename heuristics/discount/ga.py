@@ -7,33 +7,42 @@ from ...instances.discount.network import Network
 from ...instances.exchange import Exchange
 from ..budget import Budget
 from ..genetic import roulette
+from ..parameters import Parameter, Values, count
 from .decoder import Decoder
 
-POPULATION, GENERATIONS = 100, 100
-CROSSOVER_RATE, MUTATION_RATE = 0.85, 0.01
-WORST_SEARCHED, BEST_SEARCHED = 10, 15
+GENERATIONS = 100
+PARAMETERS = {  # with the levels of Table 1
+    "population": count(100, (100, 200, 300), 2),
+    "crossover_rate": Parameter(0.85, (0.8, 0.85, 0.9)),
+    "mutation_rate": Parameter(0.01, (0.005, 0.01, 0.015)),
+    "worst_searched": count(10, (5, 10, 15)),
+    "best_searched": count(15, (10, 15, 20)),
+}
 
 
-def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values) -> None:
     """An iteration of the budget is a generation."""
     decoder, rng = Decoder("ga", network, exchange, budget), np.random.default_rng(seed)
-    keys = rng.random((POPULATION, decoder.genes))
+    size = values["population"]
+    keys = rng.random((size, decoder.genes))
     scores = decoder.scores(keys)
     while not budget.spent and (budget.iterations is not None or budget.done < GENERATIONS):
         decoder.offer()
-        pairs = roulette(scores, 2 * round(CROSSOVER_RATE * POPULATION / 2), rng).reshape(2, -1)
-        mutants = keys[rng.integers(len(keys), size=round(MUTATION_RATE * POPULATION))]
+        pairs = roulette(scores, 2 * round(values["crossover_rate"] * size / 2), rng).reshape(2, -1)
+        mutants = keys[rng.integers(len(keys), size=round(values["mutation_rate"] * size))]
         new = np.vstack(
             [*crossed(decoder, keys[pairs[0]], keys[pairs[1]], rng), swapped(decoder, mutants, rng)]
         )
         keys, scores = np.vstack([keys, new]), np.append(scores, decoder.scores(new))
         ranks = np.argsort(scores, kind="stable")
-        searched = np.union1d(ranks[:BEST_SEARCHED], ranks[::-1][:WORST_SEARCHED])
+        searched = np.union1d(
+            ranks[: values["best_searched"]], ranks[::-1][: values["worst_searched"]]
+        )
         neighbours = swapped(decoder, keys[searched], rng)
         found = decoder.scores(neighbours)
         better = found < scores[searched]
         keys[searched[better]], scores[searched[better]] = neighbours[better], found[better]
-        survivors = np.argsort(scores, kind="stable")[:POPULATION]
+        survivors = np.argsort(scores, kind="stable")[:size]
         keys, scores = keys[survivors], scores[survivors]
         budget.done += 1
     decoder.offer(now=True)

@@ -3,18 +3,28 @@
 from ...instances.exchange import Exchange
 from ...instances.irp import Instance, Plan
 from ...instances.irp.network import Network
-from ..annealing import Cooler
+from .. import annealing
 from ..budget import Budget
-from .hga import evolve
+from ..parameters import Values, with_defaults
+from . import hga
 from .search import Search
 
+PARAMETERS = {"search": annealing.PARAMETERS, **hga.PARAMETERS}
 
-def run(name: str, instance: Instance, exchange: Exchange, budget: Budget, seed: int) -> None:
+
+def run(
+    name: str,
+    instance: Instance,
+    exchange: Exchange,
+    budget: Budget,
+    seed: int,
+    given: Values | None = None,
+) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network = Network.of(instance)
+    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
     if not network.demand.any():
         exchange.offer_plan(Plan(stops=()), name)
     elif name == "search":
-        Cooler(Search(network, seed), exchange, budget, seed).anneal()
+        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
     else:
-        evolve(name, network, exchange, budget, seed)
+        hga.evolve(name, network, exchange, budget, seed, values)

@@ -13,14 +13,12 @@ from ...instances.irp.network import Network
 from ..budget import Budget
 from ..genetic import ranked_sample
 from ..offering import Offering
+from ..parameters import Parameter, Values, count
 from ..rng import Rng, below, new_rng, uniform
 from . import chromosomes
 from .chromosomes import Demand
 from .sweep import Sweep, new_sweep, swept_cost, swept_trips
 
-POPULATION = 200
-GENERATION_GAP = 0.9
-CROSSOVER_RATE = 0.7
 GENERATIONS, GENERATIONS_IF_LARGE, LARGE = 300, 600, 98
 GENES_PER_SLICE = 500_000
 NO_SHIFT, RANDOM_SHIFT, FIXED_SHIFT = range(3)
@@ -28,20 +26,32 @@ NO_SHIFT, RANDOM_SHIFT, FIXED_SHIFT = range(3)
 
 class Variant(NamedTuple):
     real: bool
-    mutation_rate: float
     shift: int
 
 
 VARIANTS = {
-    "hga1": Variant(real=False, mutation_rate=0.001, shift=NO_SHIFT),
-    "hga2": Variant(real=True, mutation_rate=0.1, shift=NO_SHIFT),
-    "mhga1": Variant(real=False, mutation_rate=0.001, shift=RANDOM_SHIFT),
-    "mhga2": Variant(real=False, mutation_rate=0.001, shift=FIXED_SHIFT),
+    "hga1": Variant(real=False, shift=NO_SHIFT),
+    "hga2": Variant(real=True, shift=NO_SHIFT),
+    "mhga1": Variant(real=False, shift=RANDOM_SHIFT),
+    "mhga2": Variant(real=False, shift=FIXED_SHIFT),
+}
+PARAMETERS = {
+    name: {
+        "population": count(200, (100, 200, 300), 2),
+        "generation_gap": Parameter(0.9, (0.7, 0.8, 0.9)),
+        "crossover_rate": Parameter(0.7, (0.5, 0.7, 0.9)),
+        "mutation_rate": Parameter(0.1, (0.05, 0.1, 0.2))
+        if variant.real
+        else Parameter(0.001, (0.0005, 0.001, 0.005)),
+    }
+    for name, variant in VARIANTS.items()
 }
 
 
 class Context(NamedTuple):
     variant: Variant
+    crossover_rate: float
+    mutation_rate: float
     demand: Demand
     sweep: Sweep
     max_trips: int  # -1 for no limit
@@ -52,9 +62,12 @@ class Context(NamedTuple):
     best_cost: Floats
 
 
-def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def evolve(
+    name: str, network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values
+) -> None:
     """An iteration of the budget is a generation."""
-    context, rng = _new_context(VARIANTS[name], network, seed), np.random.default_rng(seed)
+    context, rng = _new_context(VARIANTS[name], network, seed, values), np.random.default_rng(seed)
+    size = values["population"]
     generations = GENERATIONS_IF_LARGE if network.size >= LARGE else GENERATIONS
 
     def best_plan() -> Plan:
@@ -67,10 +80,10 @@ def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed
                 yield slice(start, start + step)
 
     offering = Offering(exchange, budget, name, best_plan)
-    genes, costs = np.zeros((POPULATION, *network.due.shape), np.int64), np.zeros(POPULATION)
-    for part in in_slices(POPULATION):
+    genes, costs = np.zeros((size, *network.due.shape), np.int64), np.zeros(size)
+    for part in in_slices(size):
         _populate(context, genes[part], costs[part], not part.start)
-    offspring = round(GENERATION_GAP * POPULATION)
+    offspring = 2 * max(int(values["generation_gap"] * size / 2 + 1e-9), 1)  # they come in pairs
     while not budget.spent and (budget.iterations is not None or budget.done < generations):
         offering.when_due(context.best_cost[0])
         children = genes[ranked_sample(costs, offspring, rng)]
@@ -83,11 +96,13 @@ def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed
     offering.now(context.best_cost[0])
 
 
-def _new_context(variant: Variant, network: Network, seed: int) -> Context:
+def _new_context(variant: Variant, network: Network, seed: int, values: Values) -> Context:
     amounts = network.demand_units
     enough = int(amounts.sum()) // network.truckload + 1
     return Context(
         variant=variant,
+        crossover_rate=float(values["crossover_rate"]),
+        mutation_rate=float(values["mutation_rate"]),
         demand=Demand(amounts, network.truckload, np.argsort(network.holding, kind="stable")),
         sweep=new_sweep(network),
         max_trips=-1 if network.max_trips is None else min(network.max_trips, enough),
@@ -118,9 +133,9 @@ def _populate(context: Context, genes: Ints, costs: Floats, is_first: bool) -> N
 @kernel
 def _breed(context: Context, genes: Ints, costs: Floats) -> None:
     """Turn pairs of parents into children."""
-    rng, mask, rate = context.rng, context.mask, context.variant.mutation_rate
+    rng, mask, rate = context.rng, context.mask, context.mutation_rate
     for k in range(len(genes)):
-        if k % 2 == 0 and uniform(rng) < CROSSOVER_RATE:
+        if k % 2 == 0 and uniform(rng) < context.crossover_rate:
             for i in range(mask.shape[0]):
                 for t in range(mask.shape[1]):
                     mask[i, t] = below(rng, 2)

@@ -3,18 +3,28 @@
 from ...instances.exchange import Exchange
 from ...instances.multibatch import Instance
 from ...instances.multibatch.network import Network
-from ..annealing import Cooler
+from .. import annealing
 from ..budget import Budget
+from ..parameters import Values, with_defaults
+from . import sga
 from .search import Search
-from .sga import evolve
+
+PARAMETERS = {"search": annealing.PARAMETERS, "sga": sga.PARAMETERS, "dga": sga.PARAMETERS}
 
 
-def run(name: str, instance: Instance, exchange: Exchange, budget: Budget, seed: int) -> None:
+def run(
+    name: str,
+    instance: Instance,
+    exchange: Exchange,
+    budget: Budget,
+    seed: int,
+    given: Values | None = None,
+) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network = Network.of(instance)
+    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
     if not network.orders:
         exchange.offer_plan(network.to_plan(network.empty_schedule()), name)
     elif name == "search":
-        Cooler(Search(network, seed), exchange, budget, seed).anneal()
+        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
     else:
-        evolve(name, network, exchange, budget, seed)
+        sga.evolve(name, network, exchange, budget, seed, values)

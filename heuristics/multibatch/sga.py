@@ -11,15 +11,19 @@ from ...instances.multibatch.network import Network
 from ..budget import Budget
 from ..genetic import roulette
 from ..offering import Offering
+from ..parameters import Parameter, Values, count
 from ..rng import new_rng
 from . import chromosomes
 from .pickups import new_data
 
-POPULATION = 100
-CROSSOVER_RATE, MUTATION_RATE = 0.6, 0.8
-BETTER_PARENT = 0.7
-ELITE_SHARE = 0.7
-PATIENCE = 10  # generations without improvement, after which a population stops
+PARAMETERS = {
+    "population": count(100, (50, 100, 150), 2),  # dga has three times as many
+    "crossover_rate": Parameter(0.6, (0.4, 0.6, 0.8)),
+    "mutation_rate": Parameter(0.8, (0.4, 0.6, 0.8)),
+    "better_parent": Parameter(0.7, (0.5, 0.7, 0.9)),
+    "elite_share": Parameter(0.7, (0.3, 0.5, 0.7), 0.01),
+    "patience": count(10, (5, 10, 20), 1),  # generations without improvement, before it stops
+}
 
 
 class Members(NamedTuple):
@@ -30,12 +34,16 @@ class Members(NamedTuple):
         return Members(self.genes[numbers], self.objectives[numbers])
 
 
-def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def evolve(
+    name: str, network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values
+) -> None:
     """An iteration of the budget is a generation."""
     weights = np.array([network.time_weight, network.fuel_weight])
-    social = name == "sga"
-    main = Population(network, weights, POPULATION * (1 if social else 3), seed, 0)
-    others = [Population(network, np.eye(2)[k], POPULATION, seed, k + 1) for k in range(2 * social)]
+    social, size = name == "sga", values["population"]
+    main = Population(network, weights, size * (1 if social else 3), seed, 0, values)
+    others = [
+        Population(network, np.eye(2)[k], size, seed, k + 1, values) for k in range(2 * social)
+    ]
 
     def best_plan() -> Plan:
         return network.to_plan(chromosomes.decoded(network, main.fittest(1).genes[0]))
@@ -53,8 +61,9 @@ def evolve(name: str, network: Network, exchange: Exchange, budget: Budget, seed
 
 class Population:
     def __init__(
-        self, network: Network, weights: Floats, size: int, seed: int, stream: int
+        self, network: Network, weights: Floats, size: int, seed: int, stream: int, values: Values
     ) -> None:
+        self._values = values
         self._data, self._weights, self._size = new_data(network), weights, size
         self._rng, self._kernel_rng = np.random.default_rng([seed, stream]), new_rng(seed, stream)
         self._members = self._evaluated(chromosomes.random_chromosomes(self._data, size, self._rng))
@@ -62,7 +71,7 @@ class Population:
 
     @property
     def stopped(self) -> bool:
-        return self._waited >= PATIENCE
+        return self._waited >= self._values["patience"]
 
     def fittest(self, count: int) -> Members:
         return self._members.at(np.argsort(self._fitness(self._members), kind="stable")[:count])
@@ -70,7 +79,7 @@ class Population:
     def advance(self, sources: list["Population"]) -> None:
         """One generation. The elite's places are shared equally with the sources of migrants."""
         pool = self._members = _joined([self._members, self._offspring()])
-        share = int(ELITE_SHARE * self._size / (1 + len(sources)))
+        share = int(self._values["elite_share"] * self._size / (1 + len(sources)))
         elites = [population.fittest(share) for population in (self, *sources)]
         drawn = roulette(self._fitness(pool), self._size - share * len(elites), self._rng)
         self._members = _joined([*elites, pool.at(drawn)])
@@ -85,12 +94,16 @@ class Population:
 
     def _offspring(self) -> Members:
         rng, genes, fitness = self._rng, self._members.genes, self._fitness(self._members)
-        count = round(CROSSOVER_RATE * self._size)
+        count = round(self._values["crossover_rate"] * self._size)
         first, second = roulette(fitness, 2 * count, rng).reshape(2, count)
         better = np.where(fitness[first] <= fitness[second], first, second)
         worse, draws = first + second - better, rng.random((count, 2))
-        children = chromosomes.crossed(genes[better], genes[worse], draws, BETTER_PARENT)
-        mutants = genes[rng.integers(self._size, size=round(MUTATION_RATE * self._size))]
+        children = chromosomes.crossed(
+            genes[better], genes[worse], draws, self._values["better_parent"]
+        )
+        mutants = genes[
+            rng.integers(self._size, size=round(self._values["mutation_rate"] * self._size))
+        ]
         chromosomes.mutate(self._data, mutants, self._kernel_rng)
         return self._evaluated(np.concatenate([children, mutants]))
 

@@ -12,22 +12,27 @@ from ...instances.pdpsi.network import Network
 from ..budget import Budget
 from ..genetic import roulette
 from ..offering import Offering
+from ..parameters import Parameter, Values, count
 from ..rng import new_rng
 from . import chromosomes, optimisers
 from .chromosomes import OPTIMISERS, Chromosome
 from .timing import new_data, route_cost, time_sequence
 
-POPULATION = 60
-HEURISTIC_SHARE = 0.1
-ELITES = 6
-CROSSOVER_RATE = 0.75
+PARAMETERS = {
+    "population": count(60, (30, 60, 90), 2),
+    "heuristic_share": Parameter(0.1, (0.05, 0.1, 0.3)),
+    "elites": count(6, (2, 6, 12)),
+    "crossover_rate": Parameter(0.75, (0.6, 0.75, 0.9)),
+    "mutation_rate": Parameter(None, (0.02, 0.05, 0.08)),
+    "merge_rate": Parameter(None, (0.0, 0.03, 0.1)),
+}
 TYPE_I_MUTATION, TYPE_II_MUTATION = (0.08, 0.0), (0.05, 0.03)  # random, and merge
 GENERATIONS, GENERATIONS_IF_LARGE, LARGE = 1000, 200, 100
 
 
-def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values) -> None:
     """An iteration of the budget is a generation."""
-    breeder = Breeder(network, seed)
+    breeder, size = Breeder(network, seed, values), values["population"]
     customers = len(set(network.customer.tolist()))
     generations = GENERATIONS_IF_LARGE if customers >= LARGE else GENERATIONS
     offering = Offering(exchange, budget, "hgap", breeder.best_plan)
@@ -43,20 +48,23 @@ def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int) -> N
     population = in_time(breeder.first_population())
     while not budget.spent and (budget.iterations is not None or budget.done < generations):
         offering.when_due(breeder.best_cost)
-        offspring = in_time(breeder.offspring(population))[: POPULATION - ELITES]
-        population = population[: POPULATION - len(offspring)] + offspring
+        offspring = in_time(breeder.offspring(population))[: max(size - values["elites"], 0)]
+        population = population[: size - len(offspring)] + offspring
         population.sort(key=lambda chromosome: chromosome.cost)
         budget.done += 1
     offering.now(breeder.best_cost)
 
 
 class Breeder:
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, values: Values) -> None:
+        self._values, self._size = values, values["population"]
         self._network, self._data = network, new_data(network)
         self._rng, self._kernel_rng = np.random.default_rng(seed), new_rng(seed)
         items = len(network.processing)
         self._scratch = optimisers.Scratch(np.zeros(items), np.zeros(network.size, np.int64))
-        self._rates = TYPE_I_MUTATION if network.single_orders else TYPE_II_MUTATION
+        usual = TYPE_I_MUTATION if network.single_orders else TYPE_II_MUTATION
+        given = values["mutation_rate"], values["merge_rate"]
+        self._rates = [a if b is None else b for a, b in zip(usual, given, strict=True)]
         self._best: Chromosome
         self.best_cost = np.inf  # of a feasible chromosome
 
@@ -65,8 +73,8 @@ class Breeder:
 
     def first_population(self) -> Iterator[Chromosome]:
         pairs, finish = chromosomes.savings_list(self._data), self._scratch.finish
-        by_heuristics = round(HEURISTIC_SHARE * POPULATION)
-        for number in range(POPULATION):
+        by_heuristics = round(self._values["heuristic_share"] * self._size)
+        for number in range(self._size):
             new = self._random()
             if number < by_heuristics:
                 new.sequence = chromosomes.sequence_by_insertion(self._data, self._rng)
@@ -79,8 +87,8 @@ class Breeder:
         rng, costs = self._rng, np.array([chromosome.cost for chromosome in population])
         # A penalty would flatten the wheel for all others, so it counts as the worst true cost.
         costs = costs.clip(max=costs[costs < costs[0] + self._data.penalty / 2].max())
-        pool = [population[k] for k in roulette(costs, POPULATION, rng)]
-        crossing = [chromosome for chromosome in pool if rng.random() < CROSSOVER_RATE]
+        pool = [population[k] for k in roulette(costs, self._size, rng)]
+        crossing = [one for one in pool if rng.random() < self._values["crossover_rate"]]
         for first, second in zip(crossing[::2], crossing[1::2], strict=False):
             yield from map(self._optimised, self._crossed(first, second))
         random_rate = self._rates[0] * (costs.min() / costs.mean() if costs.any() else 1)  # (18)

@@ -7,8 +7,9 @@ early items, but hardly ever the last ones: each ending needs routes of its own.
 from ...instances.exchange import Exchange
 from ...instances.pdpsi.network import Network, Schedule
 from ...instances.pdpsi.sequences import Setups
-from ..annealing import HOT, Cooler, Phase
+from ..annealing import Cooler, Phase
 from ..budget import Budget
+from ..parameters import Values
 from .search import Search
 
 ENDING = 3  # items
@@ -21,9 +22,9 @@ FINAL = Phase(0.25, 20_000, False)
 ROUTING_SWING = 0.25  # of their cost, the most that another sequence is hoped to save on routes
 
 
-def race(network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
+def race(network: Network, exchange: Exchange, budget: Budget, seed: int, values: Values) -> None:
     search = Search(network, seed)
-    cooler = Cooler(search, exchange, budget, seed)
+    cooler = Cooler(search, exchange, budget, seed, values)
     field = [Schedule(sequence, []) for sequence in _candidates(network)]
     if len(field) == 1:
         cooler.anneal()
@@ -34,14 +35,14 @@ def race(network: Network, exchange: Exchange, budget: Budget, seed: int) -> Non
             if results and (budget.spent or _is_hopeless(network, schedule, min(results))):
                 continue
             search.load(schedule)
-            cooler.cool(phase, HOT)
+            cooler.cool(phase)
             results.append((search.penalised_cost(), search.best_schedule()))
         # Runners may have drifted to one ending; only the best of each goes on.
         by_ending = {s.sequence[-ENDING:]: s for _, s in sorted(results, reverse=True)}
         field = [s for _, s in sorted(results) if by_ending[s.sequence[-ENDING:]] is s]
     search.load(field[0])
     cooler.catch_up()
-    cooler.cool(FINAL, HOT)
+    cooler.cool(FINAL)
     cooler.polish()
 
 

@@ -7,6 +7,7 @@ import planbound as pb
 from planbound.heuristics.multibatch import chromosomes, sga
 from planbound.heuristics.multibatch.pickups import new_data
 from planbound.heuristics.multibatch.search import Search
+from planbound.heuristics.parameters import with_defaults
 from planbound.heuristics.rng import new_rng
 from planbound.instances.multibatch.network import Network
 
@@ -70,9 +71,10 @@ def test_mutants_are_valid_plans_with_the_objectives_that_the_checker_gives():
 
 
 def test_a_population_stops_by_itself_and_its_best_migrate():
-    thrifty = sga.Population(MEDIUM, np.array([0, 1]), 100, 0, 1)
+    values = with_defaults(sga.PARAMETERS, None)
+    thrifty = sga.Population(MEDIUM, np.array([0, 1]), 100, 0, 1, values)
     while not thrifty.stopped:
         thrifty.advance([])
-    quick = sga.Population(MEDIUM, np.array([1, 0]), 100, 0, 2)
+    quick = sga.Population(MEDIUM, np.array([1, 0]), 100, 0, 2, values)
     quick.advance([thrifty])
     assert quick.fittest(100).objectives[:, 1].min() == thrifty.fittest(1).objectives[0, 1]

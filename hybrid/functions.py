@@ -1,0 +1,39 @@
+"""A user's own function from an instance to a plan, as a heuristic."""
+
+import inspect
+from collections.abc import Mapping
+from contextlib import suppress
+
+from ..instances.base import FORMAT, Instance, Plan
+from ..instances.errors import InputError, listed
+from .board import Board
+from .inputs import as_plan, check
+from .options import Function, name_of
+
+
+def plan_by(function: Function, instance: Instance, seed: int, seconds: float) -> Plan | None:
+    """The function gets `seed` and `time_limit` if it has arguments of those names."""
+    offered, wanted = {"seed": seed, "time_limit": seconds}, set()
+    with suppress(TypeError, ValueError):
+        wanted = set(inspect.signature(function).parameters)
+    found = function(instance, **{name: offered[name] for name in offered if name in wanted})
+    found = getattr(found, "plan", found)
+    if isinstance(found, Mapping) and "plan" not in found:
+        found = {"plan": found}
+    if isinstance(found, Mapping):
+        found = {"format": FORMAT, "problem": instance.problem, **found}
+    try:
+        return None if found is None else as_plan(instance, found)
+    except InputError as error:
+        raise InputError(error.faults, f"what {name_of(function)} returned") from None
+
+
+def run_function(function: Function, instance: Instance, board: Board, seed: int) -> None:
+    # A tenth of the time is kept back, so that a plan from a full run still counts.
+    plan, name = plan_by(function, instance, seed, 0.9 * board.seconds_left()), name_of(function)
+    if plan is None:
+        board.note(f"{name} gave no plan")
+    elif broken := listed(check(instance, plan).violations, 3):
+        board.note(f"the plan of {name} is not valid: {broken}")
+    else:
+        board.offer_plan(plan, name)
