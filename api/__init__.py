@@ -8,15 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from planbound.experiments.bench import Benchmark, bench
+    from planbound.experiments.tuning import Tuning, tune
     from planbound.hybrid.frontier import Frontier, frontier
     from planbound.hybrid.inputs import check, generate, presets, read
-    from planbound.hybrid.modelling import build_model
+    from planbound.hybrid.modelling import build_model, plan_of
     from planbound.hybrid.result import Progress, Result
     from planbound.hybrid.solve import solve
     from planbound.instances.base import Check, Instance, Plan
     from planbound.instances.errors import InputError
+    from planbound.report.page import write_report
 
 __all__ = [
+    "Benchmark",
     "Check",
     "Frontier",
     "InputError",
@@ -24,29 +28,39 @@ __all__ = [
     "Plan",
     "Progress",
     "Result",
+    "Tuning",
+    "bench",
     "build_model",
     "check",
     "frontier",
     "generate",
+    "plan_of",
     "presets",
     "read",
     "solve",
+    "tune",
+    "write_report",
 ]
 
 _MODULES = {
+    "experiments.bench": ("Benchmark", "bench"),
+    "experiments.tuning": ("Tuning", "tune"),
     "hybrid.frontier": ("Frontier", "frontier"),
     "hybrid.inputs": ("check", "generate", "presets", "read"),
-    "hybrid.modelling": ("build_model",),
+    "hybrid.modelling": ("build_model", "plan_of"),
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solve": ("solve",),
     "instances.base": ("Check", "Instance", "Plan"),
     "instances.errors": ("InputError",),
+    "report.page": ("write_report",),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("planbound")
+    if name == "plots":
+        return import_module("planbound.plots")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"planbound.{module}"), name)

@@ -1,14 +1,16 @@
 """The `planbound` command. Work is imported inside each command, so that --help is quick."""
 
 import logging
+import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from ..instances.errors import InputError
+from ..instances.errors import InputError, shown
+from . import experiments
 
 NO_PLAN_OR_BROKEN_RULE, BAD_INPUT = 1, 2
 
@@ -21,10 +23,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="An instance file (JSON).")]
+InstanceFile = Annotated[
+    Path, Argument(metavar="INSTANCE", help="JSON, a workbook, a folder of CSV files, or .vrp.")
+]
 FormulationName = Annotated[str, Option(metavar="NAME", help="strong or paper.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Save a page with pictures.")]
+OUT_FORMATS = ".json, .xlsx, or no suffix for a folder of CSV files."
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,20 +75,30 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="PLAN", help="A plan to start from; the result is no worse.")
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as JSON.")] = None,
+    parameters: Annotated[
+        Path | None, Option(metavar="FILE", help="The heuristic's parameters, from tune.")
+    ] = None,
+    singles: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="One parameter; may be repeated."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help=f"Save the result: .sol, {OUT_FORMATS}")
+    ] = None,
+    report: Report = None,
     as_json: Annotated[bool, Option("--json", help="Print the result file instead.")] = False,
     quiet: Annotated[bool, Option("--quiet", help="No progress, and only the summary.")] = False,
 ) -> None:
     """Find a plan, a lower bound and the gap between them."""
     from ..hybrid import inputs
     from ..hybrid.solve import solve as run_solve
-    from ..instances.files import json_text
-    from ..report.terminal import live_progress, plan_overview
+    from ..instances.formats.json_files import json_text
+    from ..report.terminal import announce, live_progress, plan_overview
 
+    announce(not quiet)
     data = inputs.read(instance)
-    _require_output(instance, out)
-    if not quiet:
-        _show_announcements()
+    _require_outputs(instance, out, report, data)
+    supplier = (heuristic or "search") if method == "hybrid" else method
     with live_progress(not quiet) as callback:
         result = run_solve(
             data,
@@ -97,10 +113,10 @@ def solve(
             start=start,
             callback=callback,
             objective=objective,
+            parameters=_parameters(data, supplier, parameters, singles or []),
         )
     try:
-        if out:
-            result.write(out)
+        _save(result, out, report)
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
@@ -116,21 +132,22 @@ def frontier(
     time_limit: Annotated[float, Option(metavar="S", help="Seconds in all.")] = 60,
     seed: Seed = 0,
     threads: Threads = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the plans as JSON.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help=f"Save the plans: {OUT_FORMATS}")
+    ] = None,
+    report: Report = None,
     as_json: Annotated[bool, Option("--json", help="Print the frontier file instead.")] = False,
 ) -> None:
     """List the plans that no other beats in both objectives."""
     from ..hybrid import inputs
     from ..hybrid.frontier import frontier as run_frontier
-    from ..instances.files import json_text
+    from ..instances.formats.json_files import json_text
 
     data = inputs.read(instance)
-    _require_output(instance, out)
-    _show_announcements()
+    _require_outputs(instance, out, report)
     found = run_frontier(data, time_limit=time_limit, seed=seed, threads=threads)
     try:
-        if out:
-            found.write(out)
+        _save(found, out, report)
     finally:
         print(json_text(found.to_dict()).rstrip() if as_json else found)
     raise typer.Exit(0 if found.points else NO_PLAN_OR_BROKEN_RULE)
@@ -144,7 +161,7 @@ def check(
 ) -> None:
     """Price a plan, and list every rule that it breaks."""
     from ..hybrid import inputs
-    from ..instances.files import json_text
+    from ..instances.formats.json_files import json_text
 
     verdict = inputs.check(inputs.read(instance), plan)
     print(json_text(verdict.to_dict()).rstrip() if as_json else verdict)
@@ -158,11 +175,13 @@ def generate(
         str | None, Argument(metavar="[PRESET]", help="Leave out to list the presets.")
     ] = None,
     seed: Seed = 0,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save instead of printing.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help=f"Save instead of printing: {OUT_FORMATS}")
+    ] = None,
 ) -> None:
     """Draw an instance from a paper's distributions."""
     from ..hybrid import inputs
-    from ..instances.files import json_text
+    from ..instances.formats.json_files import json_text
 
     if preset is None and not out:
         described = inputs.presets(problem)
@@ -172,6 +191,19 @@ def generate(
         inputs.generate(problem, preset, seed).write(out)
     else:
         print(json_text(inputs.generate(problem, preset, seed).to_dict()), end="")
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, Argument(metavar="IN", help="An instance in any format.")],
+    out: Annotated[Path, Argument(metavar="OUT", help=OUT_FORMATS)],
+) -> None:
+    """Save an instance in another format."""
+    from ..hybrid import inputs
+
+    instance = inputs.read(source)
+    _require_another(source, out)
+    instance.write(out)
 
 
 @app.command()
@@ -186,25 +218,56 @@ def export(
     modelling.export(inputs.read(instance), out, formulation)
 
 
-def _require_output(instance: Path, out: Path | None) -> None:
+app.command()(experiments.bench)
+app.command()(experiments.tune)
+
+
+def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[str]) -> Any:
+    from ..hybrid.parameters import given_parameters
+    from ..hybrid.problems import problem_of
+
+    values: dict[str, Any] = given_parameters(problem_of(instance), heuristic, file)
+    for single in singles:
+        name, equals, values[name] = single.replace(" ", "").partition("=")
+        if not equals:
+            raise InputError(f"--set: got {shown(single)}; allowed: NAME=VALUE")
+    return values
+
+
+def _require_outputs(
+    source: Path, out: Path | None, report: Path | None, instance: Any = None
+) -> None:
     from ..instances.files import require_writable
+    from ..instances.formats.writing import require_plan_path
 
     if out:
-        require_writable(out, ".json")
-    if out and out.exists() and out.samefile(instance):
-        raise InputError("is the instance itself; allowed: another file for the result", str(out))
+        _require_another(source, out)
+        require_plan_path(out, instance)
+    if report:
+        require_writable(report, ".html", ".htm")
 
 
-def _show_announcements() -> None:
-    log = logging.getLogger("planbound")
-    log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
+def _require_another(source: Path, out: Path) -> None:
+    if os.path.exists(out) and out.samefile(source):
+        raise InputError("is the instance itself; allowed: another place to write to", str(out))
+
+
+def _save(result: Any, out: Path | None, report: Path | None) -> None:
+    if out:
+        result.write(out)
+    if report:
+        from ..report.page import write_report
+
+        write_report(result, report)
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # ids that the terminal cannot show
+    log = logging.getLogger("planbound")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
     try:
         app(prog_name="planbound")
     except InputError as error:

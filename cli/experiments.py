@@ -1,0 +1,143 @@
+"""The commands `bench` and `tune`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from ..instances.errors import InputError, require_choice, shown
+
+INTERRUPTED = 130
+
+Seeds = Annotated[int | None, Option(metavar="N", help="Runs of each method on each instance.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds for each run.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="Rounds or generations of each run.")]
+Quick = Annotated[bool, Option("--quick", help="The form that takes a few minutes.")]
+Out = Annotated[Path, Option(metavar="FOLDER", help="For runs, tables and charts. Runs resume.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Retry = Annotated[bool, Option("--retry", help="Do again the runs that crashed.")]
+Format = Annotated[str, Option("--format", metavar="NAME", help="text, csv, markdown or latex.")]
+Quiet = Annotated[bool, Option("--quiet", help="No progress.")]
+
+
+def bench(
+    what: Annotated[
+        list[str] | None,
+        Argument(metavar="[SUITE | FILES...]", help="Leave out to list the suites."),
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        Option(metavar="NAMES", help="With commas or repeated; yours as MODULE:FUNCTION."),
+    ] = None,
+    seeds: Seeds = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    threads: Annotated[int, Option(metavar="N", help="Cores for each run.")] = 1,
+    quick: Quick = False,
+    out: Out = Path("bench-results"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry: Retry = False,
+    style: Format = "text",
+    quiet: Quiet = False,
+) -> None:
+    """Compare methods on a paper's suite or on your files, with bounds."""
+    from ..experiments.bench import bench as run_bench
+    from ..experiments.studies import suites
+
+    if not what:
+        for name, studies in suites().items():
+            alone = name == studies[0].name
+            print(f"{name:<17}{studies[0].about if alone else ' + '.join(s.name for s in studies)}")
+        return
+    with _session(style, quiet) as (progress, show):
+        found = run_bench(
+            what[0] if len(what) == 1 else what,
+            methods=[_method(name.strip()) for names in method or () for name in names.split(",")],
+            seeds=seeds,
+            time_limit=time_limit,
+            iterations=iterations,
+            threads=threads,
+            quick=quick,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            retry=retry,
+            progress=progress,
+        )
+    show(found.tables)
+
+
+def tune(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="For example discount.")],
+    method: Annotated[str, Argument(metavar="METHOD", help="search, or a paper's algorithm.")],
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILES...]", help="Instances; drawn ones by default.")
+    ] = None,
+    array: Annotated[str | None, Option(metavar="NAME", help="L9 or L27.")] = None,
+    seeds: Seeds = 1,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    quick: Quick = False,
+    out: Out = Path("tune-results"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry: Retry = False,
+    style: Format = "text",
+    quiet: Quiet = False,
+) -> None:
+    """Find a heuristic's best parameters by Taguchi's method."""
+    from ..experiments.tuning import tune as run_tune
+
+    with _session(style, quiet) as (progress, show):
+        found = run_tune(
+            problem,
+            method,
+            files or None,
+            array=array,
+            seeds=1 if seeds is None else seeds,
+            time_limit=time_limit,
+            iterations=iterations,
+            quick=quick,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            retry=retry,
+            progress=progress,
+        )
+    show(found.tables)
+    print(f"Use them with: solve --method {method} --parameters {found.file}", file=sys.stderr)
+
+
+@contextmanager
+def _session(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], None]]]:
+    """The progress callback, and how to print tables."""
+    from ..experiments.tables import FORMATS
+    from ..report.terminal import announce, live_runs
+
+    require_choice("format", style, FORMATS)
+    announce(not quiet)
+    try:
+        with live_runs(not quiet) as progress:
+            yield progress, lambda tables: print("\n\n".join(map(FORMATS[style], tables)))
+    except KeyboardInterrupt:
+        print("Interrupted. Finished runs are saved; the same command resumes.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def _method(name: str) -> Any:
+    module, colon, function = name.rpartition(":")
+    if not colon:
+        return name
+    path = Path(module if module.endswith(".py") else f"{module}.py")
+    sys.path.append(str(path.parent.resolve()))
+    try:
+        return getattr(import_module(path.stem), function)
+    except Exception as error:
+        raise InputError(f"cannot load the method {shown(name)}: {error}") from None

@@ -1,0 +1,88 @@
+"""Where runs are done: in local processes, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import psutil
+from loky import ProcessPoolExecutor
+
+from ..hybrid.prover import SINGLE_THREADED
+from ..instances.errors import InputError, shown
+
+CONNECT_SECONDS = 10
+
+
+class Processes(Executor):
+    """Each worker is a pool of its own, since a crash takes down every run of its pool.
+
+    loky sends functions by value, so those of a notebook or an unguarded script work too.
+    """
+
+    def __init__(self, workers: int) -> None:
+        self._threads, self._pools = ThreadPoolExecutor(workers), dict[int, Any]()
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+        return self._threads.submit(self._in_process, function, *arguments, **named)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._threads.shutdown(wait=not cancel_futures, cancel_futures=cancel_futures)
+        for pool in list(self._pools.values()):
+            pool.shutdown(kill_workers=True)
+
+    def _in_process(self, function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+        slot = threading.get_ident()
+        if slot not in self._pools:
+            self._pools[slot] = ProcessPoolExecutor(
+                1, initializer=_follow, initargs=[os.getpid()], env=SINGLE_THREADED
+            )
+        try:
+            return self._pools[slot].submit(function, *arguments, **named).result()
+        except Exception:
+            self._pools.pop(slot).shutdown(kill_workers=True)
+            raise
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+
+    def watch(process: psutil.Process) -> None:
+        try:
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        finally:
+            os._exit(1)
+
+    if hasattr(os, "setsid"):
+        os.setsid()
+    threading.Thread(target=watch, args=[psutil.Process(parent)], daemon=True).start()
+
+
+@contextmanager
+def executor_for(workers: int, scheduler: str | Executor | None) -> Iterator[Executor]:
+    if isinstance(scheduler, Executor):
+        yield scheduler
+    elif scheduler:
+        with _dask_client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    else:
+        executor = Processes(workers)
+        try:
+            yield executor
+        finally:
+            executor.shutdown(cancel_futures=True)
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask: in the clone, pip install ".[dask]"') from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, AssertionError) as error:
+        raise InputError(f"cannot reach the scheduler {shown(address)}: {error}") from None
