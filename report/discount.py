@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import partial
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,6 +13,7 @@ from matplotlib.colors import to_hex
 
 from ..instances.discount import Instance, Plan
 from ..instances.discount.plan import shipments
+from ..instances.errors import printable
 from .drawing import (
     SMALL,
     Bar,
@@ -25,18 +27,22 @@ from .drawing import (
     points,
 )
 
-MOST_LINKS = 250  # on each leg
+MOST_LINKS = 60  # on each leg
 
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:
-    flows = height_for(max(*map(len, instance.ids[:3]), 8))
     carriers = sum(len({row.carrier for row in leg}) for leg in (plan.inbound, plan.outbound))
-    return [
-        Picture("Flows over all products and periods", partial(plot_flows, instance, plan), flows),
-        Picture(
-            "Units by the tier reached", partial(plot_tiers, instance, plan), height_for(carriers)
-        ),
+    blocks = Counter((row.product, row.period) for row in plan.inbound)
+    scopes: dict[str, tuple[Any, ...]] = {"over all products and periods": ()}
+    for busiest, _ in blocks.most_common(len(blocks) > 1):
+        scopes["of {} in period {}, where most manufacturers work".format(*busiest)] = busiest
+    height = height_for(min(max(*map(len, instance.ids[:3]), 8), 28))
+    flows = [
+        Picture(f"Flows {printable(words)}", partial(plot_flows, instance, plan, *scope), height)
+        for words, scope in scopes.items()
     ]
+    tiers = partial(plot_tiers, instance, plan)
+    return [*flows, Picture("Units by the tier reached", tiers, height_for(carriers))]
 
 
 def plot_flows(
@@ -52,15 +58,17 @@ def plot_flows(
         for shipment in leg:
             if product in (None, shipment.lane[0]) and period in (None, shipment.lane[1]):
                 units[shipment.lane[2:4]] += shipment.quantity
-    hubs = {hub: k for k, hub in enumerate(dict.fromkeys(hub for _, hub in legs[0]))}
+    counts, legs = map(len, legs), [Counter(dict(units.most_common(MOST_LINKS))) for units in legs]
+    drawn = dict.fromkeys([*(hub for _, hub in legs[0]), *(hub for hub, _ in legs[1])])
+    hubs = {hub: number for number, hub in enumerate(drawn)}
     # Each end stands by the distributor with which it has the most to do.
     makers = {maker: hubs[hub] for (maker, hub), _ in legs[0].most_common()[::-1]}
     customers = {customer: hubs[hub] for (hub, customer), _ in legs[1].most_common()[::-1]}
     ax = axes(ax, height_for(max(len(makers), len(customers), 8)))
     levels = [_column(ax, x, names) for x, names in enumerate((makers, hubs, customers))]
     along = np.linspace(0, 1, 17)
-    for x, units in enumerate(legs):
-        shown = units.most_common(MOST_LINKS)[::-1]
+    for x, (units, count) in enumerate(zip(legs, counts, strict=True)):
+        shown = units.most_common()[::-1]
         ends = [(levels[x][a], levels[x + 1][b]) for (a, b), _ in shown]
         curves = [
             np.column_stack([x + along, a + (b - a) * (3 - 2 * along) * along**2]) for a, b in ends
@@ -69,7 +77,7 @@ def plot_flows(
         widths = [0.3 + widest * amount / shown[-1][1] for _, amount in shown]
         shades = [colour(hubs[link[1 - x]]) for link, _ in shown]
         ax.add_collection(LineCollection(curves, colors=shades, linewidths=widths, alpha=0.55))
-        words = f"the {len(shown)} largest of {len(units):,} links; " * (len(shown) < len(units))
+        words = f"the {len(shown)} largest of {count:,} links; " * (len(shown) < count)
         most = f"{words}widest: {shown[-1][1] if shown else 0:,} units"
         ax.text(x + 0.5, 1.01, most, ha="center", va="top", size=SMALL - 1)
     ax.set_xticks(range(3), ["manufacturers", "distributors", "customers"])

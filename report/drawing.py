@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.patches import Patch
 
 from ..instances.errors import printable
@@ -91,7 +91,8 @@ def legend(ax: Axes, entries: Mapping[Any, Any]) -> None:
     handles = [Patch(color=v) if isinstance(v, str) else v for v in entries.values()]
     if 0 < len(entries) <= MOST_IN_LEGEND:
         names = [plain(name) for name in entries]
-        fitting = int(points(ax)[0] / (0.55 * SMALL * max(map(len, names)) + 32))
+        room, widths = points(ax)[0], [0.5 * SMALL * len(name) + 26 for name in names]
+        fitting = len(names) if sum(widths) < 1.1 * room else int(room / max(widths))
         ax.legend(
             handles,
             names,
@@ -131,8 +132,9 @@ def gantt(ax: Axes | None, rows: Sequence[Any], bars: Sequence[Bar], name: str) 
     for bar in bars if height > SMALL * len(rows) else ():
         text = plain(bar.label)
         if text and (bar.end - bar.start) / (last - first) * width > 4 * len(text) + 1:
-            middle = (bar.start + bar.end) / 2
-            ax.text(middle, place[bar.row], text, ha="center", va="center_baseline", size=6.5)
+            middle, (red, green, blue) = (bar.start + bar.end) / 2, to_rgb(bar.colour)
+            ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.53 else "white"
+            ax.text(middle, place[bar.row], text, ha="center", va="center_baseline", size=6.5, c=ink)
     return ax
 
 

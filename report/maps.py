@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.linalg import eigh
 
-from ..instances.arrays import Floats
+from ..instances.arrays import Flags, Floats, Ints
 from ..instances.places import MappedInstance
 from .drawing import GREY, SMALL, axes, colour, plain, points
 
-CROWDED = 150  # places
+FEW, CROWDED = 10, 150  # places
 
 
 def positions(instance: MappedInstance) -> tuple[Floats, bool]:
@@ -37,6 +37,7 @@ def route_map(
 ) -> Axes:
     """`markers` are those of the sites. Legs to and from a site are faint, since they are many."""
     ax, (xy, estimated) = axes(ax, 7), instance.derived(positions)
+    xy, moved = _drawn_in(xy, np.array([place.id in markers for place in instance.places]))
     at = {place.id: point for place, point in zip(instance.places, xy, strict=True)}
     size = 16 if len(at) < CROWDED else 4
     ax.scatter(
@@ -64,11 +65,23 @@ def route_map(
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set(visible=True, color="#d9dee4")
-    if estimated:
-        ax.set_xlabel("positions estimated from the distances", size=SMALL)
+    remarks = ["positions estimated from the distances"] * estimated
+    remarks += [f"{plain(instance.places[far].id)} is drawn nearer than it is" for far in moved]
+    ax.set_xlabel("; ".join(remarks), size=SMALL)
     called = dict.fromkeys(name for route in routes for name in route)
     _label(ax, {name: at[name] for name in (*markers, *called)}, np.ptp(xy, axis=0))
     return ax
+
+
+def _drawn_in(xy: Floats, is_site: Flags) -> tuple[Floats, Ints]:
+    """A far site would squeeze all other places into a corner, so it moves to their edge."""
+    others = xy[~is_site] if len(xy) > FEW else xy
+    low, high = others.min(axis=0), others.max(axis=0)
+    centre, radius = (low + high) / 2, np.hypot(*(high - low)) / 2 or np.inf
+    away = np.hypot(*(xy - centre).T)
+    far, nearer = np.flatnonzero(away > 2 * radius), xy.copy()
+    nearer[far] = centre + (xy[far] - centre) * radius / away[far, None]
+    return nearer, far
 
 
 def _label(ax: Axes, at: Mapping[str, Floats], extent: Floats) -> None:
