@@ -1,8 +1,9 @@
 """The one table of problems. Their modules are found by name, and loaded only when needed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from math import inf
 from typing import Any
 
 from ..instances.base import Instance
@@ -15,7 +16,8 @@ FORMULATIONS = ("strong", "paper")
 class Problem:
     name: str
     algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
-    separable: bool = False  # its proof falls into parts, and so can use every core
+    # Where a proof can use every core: for how many of these seconds the search comes first.
+    head_start: Callable[[Any, float], float] = lambda instance, seconds: inf
 
     @property
     def heuristics(self) -> tuple[str, ...]:
@@ -29,13 +31,24 @@ class Problem:
         return import_module(f"..{layer}.{self.name}.{part}".rstrip("."), __package__)
 
 
+def _before_sequences(instance: Any, seconds: float) -> float:
+    """At these sizes the search soon settles, and the bound has many sequences to go through."""
+    deadlines = instance.settings.soft_deadline, instance.settings.hard_deadline
+    branches = len(instance.items) > 3 and deadlines != (None, None)
+    return max(seconds / 5, 10) if branches and 62 < len(instance.orders) <= 250 else inf
+
+
+def _before_blocks(instance: Any, seconds: float) -> float:
+    return min(seconds / 10, 10)
+
+
 PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
         Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
-        Problem("pdpsi", ("hgap", "phb")),
+        Problem("pdpsi", ("hgap", "phb"), _before_sequences),
         Problem("multibatch", ("sga", "dga")),
-        Problem("discount", ("ga", "pso"), separable=True),
+        Problem("discount", ("ga", "pso"), _before_blocks),
         Problem("concrete", ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit")),
     ]
 }

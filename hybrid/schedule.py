@@ -20,7 +20,6 @@ Callback = Callable[[Progress], object]
 
 FIRST_GENERATIONS = 10
 FIRST_SHARE = 0.02  # of the time, at most, for the paper's algorithm
-HEAD_START_SHARE, LONGEST_HEAD_START = 0.1, 10.0  # for the search, before a proof takes all cores
 ITERATIONS_PER_NODE = 2000
 FEWEST_NODES = 20
 POLL = 0.02
@@ -73,14 +72,14 @@ class Schedule:
     def _side_by_side(self) -> None:
         options, name = self._options, self._options.supplier
         left, resumes = self._board.seconds_left(), name == "search" and options.iterations is None
-        hands_over = resumes and self._problem.separable and options.formulation == "strong"
-        head_start = min(HEAD_START_SHARE * left, LONGEST_HEAD_START) if hands_over else inf
+        ours = resumes and options.formulation == "strong"
+        head_start = self._problem.head_start(self._instance, left) if ours else inf
         self._prove(left, head_start)
         for _ in range(options.threads - 1 if name == "search" else 1):
             self._search(name, head_start)
         self._wait(until=lambda: not self._proving())
         if resumes and self._board.seconds_left():
-            for _ in range(options.threads if hands_over else 1):
+            for _ in range(options.threads if head_start < inf else 1):
                 self._search(name)
 
     def _in_turns(self) -> None:

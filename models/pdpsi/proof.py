@@ -22,7 +22,8 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
         exchange.offer_plan(network.to_plan((), ()), "no orders")
         return
     if task.formulation == "strong" and network.size <= MOST_ORDERS:
-        hit_limit = Tree(network, exchange).explore(inf if task.nodes is None else task.nodes)
+        tree = Tree(network, exchange, task.threads, task.head_start)
+        hit_limit = tree.explore(inf if task.nodes is None else task.nodes)
         if hit_limit or not is_small(network):
             return
     if exchange.seconds_left():

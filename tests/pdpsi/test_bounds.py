@@ -42,7 +42,7 @@ def test_the_relaxations_for_large_instances_never_pass_the_optimum(
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
     instance, optimum = pb.read(tiny(seed)[0].to_dict()), tiny(seed)[1]
     recorder = Recorder(instance)
-    branching.Tree(Network.of(instance), recorder).explore(inf)
+    branching.Tree(Network.of(instance), recorder, threads=1 + seed % 2).explore(inf)
     assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
 
 

@@ -1,6 +1,7 @@
 """Best-first branching on the production sequence, from its last item back."""
 
 import heapq
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -11,13 +12,15 @@ from ....instances.exchange import CLOSED, Exchange
 from ....instances.pdpsi.network import Network
 from ....instances.pdpsi.sequences import Setups
 from ..timetable import dearest_routing
-from .master import Master
+from .master import ALL_STAGES, LONG_MEMORY, ROUGH
 from .routing import Routing
-from .stages import is_small, releases
+from .stages import is_small, timed_from
+from .workers import Job, Workers
 
 SOURCE = "route columns, with branching on the sequence"
 MOST_NODES = 500_000
-GOAL = 0.06  # the relative gap that a large instance aims for first
+LOOK_AHEAD = 127  # the top of the heap
+GOAL = 0.05  # the relative gap that a large instance aims for first
 
 
 class Node(NamedTuple):
@@ -32,10 +35,12 @@ class Node(NamedTuple):
 class Tree:
     """Every sequence has the ending of one leaf, so the leaves' least bound is a lower bound."""
 
-    def __init__(self, network: Network, exchange: Exchange) -> None:
+    def __init__(
+        self, network: Network, exchange: Exchange, threads: int = 1, head_start: float = 0
+    ) -> None:
         self._network, self._exchange = network, exchange
-        self._setups, self._master = Setups.of(network.instance), Master(network, exchange)
-        self._routings: dict[bytes, Routing] = {}
+        self._setups = Setups.of(network.instance)
+        self._workers = Workers(network, exchange, 1 if is_small(network) else threads, head_start)
         self._open: list[Node] = []
         self._dearest = dearest_routing(network)
         line = min(self._setups.before(()).values()) + network.processing.sum()
@@ -49,7 +54,7 @@ class Tree:
             best = self._exchange.best()
             if best and node.bound >= best.cost * (1 - 1.01 * CLOSED):
                 return False
-            if len(self._routings) > nodes or not self._exchange.seconds_left():
+            if len(self._workers) > nodes or not self._exchange.seconds_left():
                 break
             if node.bound == inf or not self._advance(node):
                 return False
@@ -57,11 +62,9 @@ class Tree:
 
     def _advance(self, node: Node) -> bool:
         network, routing = self._network, node.routing
-        # Without deadlines the routes do not depend on the sequence.
-        decided = not node.unfixed or not network.timed
-        if not node.is_own and (decided or self._worth_solving(node)):
-            routing = self._routing(node)
-        elif routing and decided and routing.closable:
+        if self._needs_routing(node):
+            routing = self._workers.routing(self._job(node), self._next_jobs)
+        elif routing and self._is_decided(node) and routing.closable:
             routing.tighten(min(self._enough(node), self._dearest))
             if routing.bound >= self._dearest:
                 routing.bound = inf
@@ -76,21 +79,29 @@ class Tree:
         self._push(node.ending, node.line, routing, True, node.bound)
         return True
 
-    def _worth_solving(self, node: Node) -> bool:
-        """A small instance has few good sequences, so only they and their last items are."""
+    def _is_decided(self, node: Node) -> bool:
+        """Without deadlines the routes do not depend on the sequence."""
+        return not node.unfixed or not self._network.timed
+
+    def _needs_routing(self, node: Node) -> bool:
+        """A small instance has few good sequences, so only they and their last items do."""
+        if node.is_own or self._is_decided(node):
+            return not node.is_own
         if is_small(self._network):
             return len(node.ending) == 1
-        return bool(node.ending) or self._master.prices_once
+        return bool(node.ending) or self._workers.prices_once
 
-    def _routing(self, node: Node) -> Routing:
-        finish = self._finish(node)
-        key = releases(self._network, finish).tobytes()
-        if key not in self._routings:
-            latest = next(reversed(self._routings.values()), None)
-            enough = self._goal(node) if self._network.timed else inf
-            relaxed = self._master.solve(finish, latest.relaxed if latest else None, enough)
-            self._routings[key] = Routing(self._master, self._exchange, relaxed)
-        return self._routings[key]
+    def _job(self, node: Node) -> Job:
+        """An item that is made early tells the routes nothing new, so it gets more care instead."""
+        network, finish = self._network, self._finish(node)
+        if is_small(network) or not network.timed:
+            return Job(finish, self._goal(node) if network.timed else inf, ROUGH)
+        early = np.count_nonzero(finish[list(node.ending)] < timed_from(network))
+        most = ALL_STAGES if self._workers.prices_once else LONG_MEMORY
+        return Job(finish, self._goal(node), min(int(early), most) if node.unfixed else most)
+
+    def _next_jobs(self) -> Iterator[Job]:
+        return map(self._job, filter(self._needs_routing, sorted(self._open[:LOOK_AHEAD])))
 
     def _finish(self, node: Node) -> Floats:
         """No item is finished sooner in any sequence with this ending."""
@@ -117,7 +128,7 @@ class Tree:
         best, enough = self._exchange.best(), self._enough(node)
         if not best or is_small(self._network):
             return enough
-        return enough - min(GOAL * best.cost, 0.5 * (best.cost - node.bound))
+        return enough - min(GOAL * best.cost, 0.7 * (best.cost - node.bound))
 
     def _offer_plan(self, node: Node, routing: Routing) -> None:
         sequence = self._setups.completed(node.ending)

@@ -33,6 +33,7 @@ class Labels(NamedTuple):
     least: Floats  # [bucket, order]: the least cost of a label
     ceiling: Floats  # by order: a new label of this cost is sure to be dominated
     next_ceiling: Floats  # from the next bucket on
+    known: Floats  # [order, bucket]: the least cost of a path in an earlier one, with no memory
     best: Floats  # by last order: the reduced cost of the best route
     best_label: Ints
 
@@ -55,12 +56,16 @@ def new_labels(size: int) -> Labels:
         least=np.zeros((BUCKETS + 1, size)),
         ceiling=np.zeros(size),
         next_ceiling=np.zeros(size),
+        known=np.zeros((size, BUCKETS + 1)),
         best=np.zeros(size),
         best_label=np.zeros(size, np.int64),
     )
 
 
-def reset(labels: Labels) -> None:
+def reset(labels: Labels, same_costs: bool) -> None:
+    """Under the same costs, the paths of the last pass still rule out dearer ones."""
+    if not same_costs:
+        labels.known[:] = np.inf
     labels.waiting[:], labels.front_size[:], labels.used[:] = -1, 0, (1, -1)
     labels.least[:] = labels.ceiling[:] = labels.next_ceiling[:] = labels.best[:] = np.inf
 
@@ -145,12 +150,20 @@ def _extend(
         return
     clock = arrival + rules.unloading[head] if stage.timed else 0.0
     new = (old[COST] + legs.cost[tail, head] + delay, load, clock, late)
-    memory = carried_memory(near, tail, head, labels.link[parent, MEMORY]) if parent else 1
-    if _front_dominates(rules, labels, rigour, head, new, memory):
-        return
     bucket, before = bucket_of(rules, load), -1
     if not stage.loaded:
         bucket = int(min((clock - stage.release) / rules.longest_route, 1.0) * BUCKETS)
+    if new[COST] > labels.known[head, bucket] + 1e-9:
+        return
+    memory = carried_memory(near, tail, head, labels.link[parent, MEMORY]) if parent else 1
+    if memory == 1 and not (stage.timed and stage.loaded):
+        # With one resource, a path that does better from here on cannot come in a later bucket.
+        for later in range(bucket + 1, BUCKETS + 1):
+            if labels.known[head, later] <= new[COST]:
+                break
+            labels.known[head, later] = new[COST]
+    if _front_dominates(rules, labels, rigour, head, new, memory):
+        return
     other = labels.waiting[bucket, head]
     while other >= 0:
         theirs, following = _numbers(labels.number[other]), labels.link[other, NEXT]

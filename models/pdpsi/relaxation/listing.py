@@ -14,9 +14,9 @@ import numpy as np
 from ....compiled.jit import any_int, inner, kernel
 from ....instances.arrays import Floats, Ints
 from ....instances.pdpsi.network import Route
-from .labelling import EXACTLY, bucket_of
+from .labelling import bucket_of
 from .master import Relaxed
-from .pricing import Pricer
+from .pricing import FULL, Pricer
 from .stages import Rules, Stage, step
 
 MOST_PATHS = 3_000_000
@@ -85,7 +85,7 @@ def _completions(pricer: Pricer, stage: Stage, legs: Floats) -> Floats | None:
     late = stage.release + rules.loading * rules.quantity + rules.quickest - rules.soft_deadline
     backwards = (legs + np.append(rules.delay_cost * rules.quantity * late.clip(min=0), 0)).T
     free = rules._replace(soft_deadline=inf, hard_deadline=inf)
-    if not pricer.label(free, stage._replace(timed=False), backwards, EXACTLY):
+    if not pricer.label(free, stage._replace(timed=False), backwards, FULL):
         return None
     return np.minimum.accumulate(pricer.labels.least)
 

@@ -1,5 +1,6 @@
 """The loop of solving, pricing and cutting that bounds the cost of routing."""
 
+import copy
 from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
@@ -10,7 +11,6 @@ from ....instances.arrays import Floats, Ints
 from ....instances.exchange import Exchange
 from ....instances.pdpsi.network import Network, Route
 from ..timetable import dearest_routing
-from .labelling import BY_COST, EXACTLY
 from .pricing import Pricer
 from .program import Column, Program, leg_costs
 from .stages import Stage, is_small, releases, timed_from
@@ -18,6 +18,8 @@ from .stages import Stage, is_small, releases, timed_from
 CUT_ROUNDS = 30
 CLOSE = 0.008  # of the LP's value: where a large instance's bound is left
 PRICED_ONCE_FROM = 130  # orders
+QUICKEST, FULLEST = 0, 2  # of the pricer's efforts
+ROUGH, LONG_MEMORY, ALL_STAGES = range(3)  # the care with which a large instance is bounded
 NO_DUALS = np.zeros(0)
 
 
@@ -54,10 +56,19 @@ class Master:
         self._prices = np.append(network.quantity / self.pricer.rules.capacity * alone, 0)
         self._known_prices: dict[tuple[int, int], Floats] = {}
 
-    def solve(self, finish: Floats, parent: Relaxed | None, enough: float) -> Relaxed:
+    def twin(self) -> "Master":
+        """For another thread. It has learnt the same, and has labels of its own."""
+        other = copy.copy(self)
+        other.pricer = Pricer(self._network)
+        return other
+
+    def solve(
+        self, finish: Floats, parent: Relaxed | None, enough: float, care: int = ROUGH
+    ) -> Relaxed:
         """Price and cut to the end, or until the bound is `enough`. Infinite if nothing fits."""
-        program, duals, proof = self._new_program(finish, parent), None, None
-        bound, enough, rigour = -inf, min(enough, self._dearest), BY_COST
+        self.pricer.set_memory(long=care >= LONG_MEMORY)
+        program, duals, proof = self._new_program(finish, parent, care < ALL_STAGES), None, None
+        bound, enough, level = -inf, min(enough, self._dearest), QUICKEST
         # A large instance's time is better spent on more sequences than on cuts.
         rounds = CUT_ROUNDS if self._small or not self._network.timed else 0
         stuck_at = NO_DUALS
@@ -65,20 +76,23 @@ class Master:
             if (solution := program.lp.solve(seconds)) is None:
                 break
             duals, strained = solution.duals, program.lp.move_boxes()
-            columns, estimate, proved = self._price(program, duals, rigour)
             if not (self._small or strained or rounds):
                 enough = min(enough, solution.objective * self._money * (1 - CLOSE))
+            columns, estimate, proved = self._price(program, duals, level, enough)
+            while estimate >= enough and level < FULLEST:  # these duals may do: look harder
+                level += 1
+                columns, estimate, proved = self._price(program, duals, level, enough)
             if proved and estimate > bound:
                 bound, proof = estimate, (program.reduced_legs(duals)[0], duals)
             if columns and not np.array_equal(stuck_at, solution.duals):
                 program.add_columns(columns)
-                rigour, stuck_at = EXACTLY if estimate >= enough else BY_COST, duals
+                level, stuck_at = QUICKEST, duals
             elif strained:
                 continue
-            elif rounds and rigour and program.add_cuts(solution):
-                rounds, rigour, stuck_at = rounds - 1, BY_COST, NO_DUALS
-            elif rigour < EXACTLY:
-                rigour, stuck_at = rigour + 1 if self._small else EXACTLY, NO_DUALS
+            elif rounds and level and program.add_cuts(solution):
+                rounds, level, stuck_at = rounds - 1, QUICKEST, NO_DUALS
+            elif level < FULLEST:
+                level, stuck_at = level + 1, NO_DUALS
             else:
                 break
         if duals is None or proof is None:
@@ -90,34 +104,42 @@ class Master:
         )
 
     def _price(
-        self, program: Program, duals: Floats, rigour: int
+        self, program: Program, duals: Floats, level: int, enough: float
     ) -> tuple[list[Column], float, bool]:
         """New columns, the bound if no route has a lower reduced cost, and whether none has.
 
         Each route adds its reduced cost to the duals' value. A plan has at most a route for each
         order, and at most its cost over that of the cheapest route (Farley 1990).
         """
-        columns, least, proved = [], 0.0, True
+        columns, least, proved = list[Column](), 0.0, True
         legs, prices = program.reduced_legs(duals), program.prices(duals)[:-1]
-        for number in range(program.first_stage, len(program.stages)):
+        value = estimate = program.lp.dual_value(duals) * self._money
+        for number in reversed(range(program.first_stage, len(program.stages))):
+            if level and columns and estimate < enough and not self._small:
+                return columns, estimate, False
             found = self.pricer.price(
-                program.stages[number], legs[number], prices, rigour, 1e-6 * self._money
+                program.stages[number],
+                legs[number],
+                prices,
+                self.pricer.efforts[level],
+                1e-6 * self._money,
             )
             columns += [(route, number) for route in found.routes]
             least, proved = min(least, found.least), proved and found.proved
-        value = program.lp.dual_value(duals) * self._money
-        # Listing routes needs the first form, and prices for the early routes the second.
-        if self._small or not self._cheapest_route:
-            return columns, value + self._network.most_vehicles * least, proved
-        return columns, value / (1 - least / self._cheapest_route), proved
+            # Listing routes needs the first form, and prices for the early routes the second.
+            if self._small or not self._cheapest_route:
+                estimate = value + self._network.most_vehicles * least
+            else:
+                estimate = value / (1 - least / self._cheapest_route)
+        return columns, estimate, proved
 
-    def _new_program(self, finish: Floats, parent: Relaxed | None) -> Program:
+    def _new_program(self, finish: Floats, parent: Relaxed | None, prices_early: bool) -> Program:
         network, prices = self._network, self._prices.copy()
         program = Program(network, self.pricer.rules, releases(network, finish), self._money)
         for key, orders in self._price_keys(program):
             prices[orders] = self._known_prices.get(key, prices[orders])
         program.add_first_rows(prices, counts_vehicles=not self.prices_once)
-        if self._early_prices is not None and not program.stages[0].timed:
+        if prices_early and self._early_prices is not None and not program.stages[0].timed:
             program.price_first_stage(self._early_prices)
         program.add_groups(list(parent.groups) if parent else [])
         routes = [*((order,) for order in range(network.size)), *(parent.routes if parent else [])]

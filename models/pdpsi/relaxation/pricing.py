@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats
+from ....instances.arrays import Floats, Ints
 from ....instances.pdpsi.network import Network, Route
 from ...neighbourhoods import nearest
 from . import labelling
@@ -12,8 +12,16 @@ from .labelling import BY_COST, BY_RESOURCES, EXACTLY, Legs
 from .stages import Rules, Stage, is_small, new_rules
 
 ROUTES_PER_STAGE = 30
-LEGS_TRIED = {BY_COST: 22, BY_RESOURCES: 16}
-NEIGHBOURS = 8
+NEIGHBOURS, LONGER = 8, 3
+
+
+class Effort(NamedTuple):
+    rigour: int
+    legs: int | None  # that are tried from each order
+
+
+QUICK, PLAIN, SCOUTING = Effort(BY_COST, 22), Effort(BY_RESOURCES, 16), Effort(EXACTLY, 16)
+FULL = Effort(EXACTLY, None)
 
 
 class Pricing(NamedTuple):
@@ -25,39 +33,56 @@ class Pricing(NamedTuple):
 class Pricer:
     def __init__(self, network: Network) -> None:
         self.network, self.rules = network, new_rules(network)
-        # With deadlines and many orders, just enough to remember a customer and a neighbour.
-        few = max(int(np.bincount(network.customer).max()) + 1, 3)
-        count = NEIGHBOURS if is_small(network) or not network.timed else min(few, NEIGHBOURS)
-        self._near = nearest(network.travel, network.size, count)
-        self._backwards = np.pad(np.tril(network.customer[:, None] == network.customer), (0, 1))
+        self.set_memory(long=False)
+        rank = network.quantity.argsort(kind="stable").argsort()
+        together = network.customer[:, None] == network.customer
+        self._backwards = np.pad(together & (rank[:, None] >= rank), (0, 1))
+        self.efforts = QUICK, PLAIN if is_small(network) else SCOUTING, FULL
         self.labels = labelling.new_labels(network.size)
 
+    def set_memory(self, long: bool) -> None:
+        """With deadlines and many orders, a short one holds just a customer and a neighbour."""
+        network = self.network
+        few = max(int(np.bincount(network.customer).max()) + 1, 3) + LONGER * long
+        count = NEIGHBOURS if is_small(network) or not network.timed else min(few, NEIGHBOURS)
+        self._near = nearest(network.travel, network.size, count)
+
     def price(
-        self, stage: Stage, cost: Floats, prices: Floats, rigour: int, negligible: float
+        self, stage: Stage, cost: Floats, prices: Floats, effort: Effort, negligible: float
     ) -> Pricing:
         """Two reductions speed up large instances.
 
-        Where the clock is not followed, a customer's orders may as well come by rising number.
-        And under the triangle inequality, a route gains by leaving out an order whose delay costs
+        Orders that a customer gets in a row may as well come by rising quantity. Unloading takes r
+        for each unit, so with s to go until the soft deadline, a before b is late by b(ra - s),
+        and b before a by a(rb - s), which is no less; no other stop moves.
+
+        Under the triangle inequality, a route gains by leaving out an order whose delay costs
         more than its price; a stage without loads has no cuts that could reward the call.
         """
-        if not (stage.timed or is_small(self.network)):
+        if not is_small(self.network):
             cost = np.where(self._backwards, np.inf, cost)
         worth = prices if self.network.geometric and not stage.loaded else None
-        complete, best = self.label(self.rules, stage, cost, rigour, worth), self.labels.best
+        complete, best = self.label(self.rules, stage, cost, effort, worth), self.labels.best
         ends = [end for end in np.argsort(best)[:ROUTES_PER_STAGE] if best[end] < -negligible]
         routes = [labelling.route_of(self.labels, self.labels.best_label[end]) for end in ends]
-        return Pricing(routes, min(float(best.min()), 0.0), complete and rigour == EXACTLY)
+        return Pricing(routes, min(float(best.min()), 0.0), complete and effort == FULL)
 
     def label(
-        self, rules: Rules, stage: Stage, cost: Floats, rigour: int, worth: Floats | None = None
+        self, rules: Rules, stage: Stage, cost: Floats, effort: Effort, worth: Floats | None = None
     ) -> bool:
-        allowed = np.flatnonzero(stage.allowed)
-        heads = np.tile(allowed, (self.network.size, 1))
-        if rigour != EXACTLY and len(allowed) > LEGS_TRIED[rigour]:
-            best = np.argpartition(cost[:-1, allowed], LEGS_TRIED[rigour], axis=1)
-            heads = allowed[best[:, : LEGS_TRIED[rigour]]]
+        """In a large instance, a pass over the likely legs spares the exact one most labels."""
         worth = np.full(self.network.size, np.inf) if worth is None else worth
-        legs = Legs(np.ascontiguousarray(cost), worth, np.ascontiguousarray(heads))
-        labelling.reset(self.labels)
-        return labelling.label_routes(rules, stage, self._near, legs, self.labels, rigour)
+        cost, complete = np.ascontiguousarray(cost), False
+        scouted = effort == FULL and not is_small(self.network)
+        for turn, (rigour, most) in enumerate([SCOUTING] * scouted + [effort]):
+            labelling.reset(self.labels, same_costs=bool(turn))
+            legs = Legs(cost, worth, _cheapest_heads(stage, cost, most))
+            complete = labelling.label_routes(rules, stage, self._near, legs, self.labels, rigour)
+        return complete
+
+
+def _cheapest_heads(stage: Stage, cost: Floats, most: int | None) -> Ints:
+    allowed = np.flatnonzero(stage.allowed)
+    if most is None or len(allowed) <= most:
+        return np.tile(allowed, (len(stage.allowed), 1))
+    return np.ascontiguousarray(allowed[np.argpartition(cost[:-1, allowed], most)[:, :most]])
