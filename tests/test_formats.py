@@ -221,6 +221,7 @@ def changed(table, row, place, value):
             changed("settings", 3, 0, "max trip"),
             "row 6: unknown setting 'max trip'; did you mean 'max_trips'?",
         ),
+        ({"demand": []}, "table demand is missing"),
         ({"settings": [*WEEK["settings"], ["format", 2]]}, "needs a newer planbound"),
         ({"demand": [[None, 1, 2], ["007", 1, "x"]]}, "row 2, column quantity (C): got 'x'"),
         ({"demand": [[None, 1, 2], [1, 1, 1], [2, 1, 1]]}, "the periods could run either way"),

@@ -121,10 +121,11 @@ def test_byte_order_marks_are_understood(encoding, tmp_path):
         (b'{"format": 1,\n}', "line 2, column 1: not valid JSON"),
         (b"\xff\xfe{", "not utf-16 text"),
         (b'{"format": 1, "format": 1}', "'format' is given twice"),
+        ('\n"éèêë'.encode() + b"\xff", "line 2 of bad.json: a stray byte"),
         (b"[]", "allowed: a JSON object"),
         (b"[" * 100_000, "nested too deeply"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_broken_file_is_named_with_the_cause(content, words, tmp_path):
     (tmp_path / "bad.json").write_bytes(content)

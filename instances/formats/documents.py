@@ -102,9 +102,11 @@ class Book:
         self._kinds, faults = kind.row_kinds(), []
         for table, row in self._kinds.items():
             try:
-                if (grid := self._grid(table)) and table == "settings":
+                if not (grid := self._grid(table)) or not grid.lines:
+                    continue  # without even a header, it may be a failed export
+                if table == "settings":
                     self._found[table] = find_settings(grid, (*columns_of(row), *HEADER))
-                elif grid:
+                else:
                     self._found[table] = find_table(grid, row, matrices.get(table))
             except InputError as error:
                 faults += error.faults

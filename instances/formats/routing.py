@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base import FORMAT
 from ..errors import InputError, shown
-from ..places import MAX_PLACES
+from ..places import MOST_PLACES
 from ..tables import as_written
 
 ITEM = "goods"
@@ -37,8 +37,8 @@ def vrplib_document(text: str, name: str) -> dict[str, Any]:
     if len(depots) != 1:
         raise InputError(f"DEPOT_SECTION: {len(depots)} depots are not modelled; allowed: one")
     size = len(demand)
-    if demand.ndim != 1 or size != data.get("dimension", size) or size > MAX_PLACES:
-        allowed = f"one demand for each of DIMENSION nodes, up to {MAX_PLACES}"
+    if demand.ndim != 1 or size != data.get("dimension", size) or size > MOST_PLACES:
+        allowed = f"one demand for each of DIMENSION nodes, up to {MOST_PLACES}"
         raise InputError(f"DEMAND_SECTION: {demand.size} values; allowed: {allowed}")
     if depots[0] not in range(size) or demand[depot := int(depots[0])]:
         raise InputError("DEPOT_SECTION: allowed: one of the nodes, with a demand of 0")

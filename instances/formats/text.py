@@ -51,4 +51,8 @@ def _unicode(name: str, content: bytes) -> str | None:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start} of {name}: not {encoding} text") from None
+        lenient = content[:1_000_000].decode(errors="replace")
+        if len(re.findall(r"[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} of {name}: a stray byte in UTF-8 text") from None
         return None
