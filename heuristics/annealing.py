@@ -11,7 +11,7 @@ from .pace import Pace
 from .parameters import Parameter, Values
 
 PARAMETERS = {
-    "hot": Parameter(0.8, (0.4, 0.8, 1.6), 0.001, 100),  # temperatures, in the annealer's scale
+    "hot": Parameter(None, (0.4, 0.8, 2.0), 0.001, 100),  # temperatures, in the annealer's scale
     "warm": Parameter(0.2, (0.1, 0.2, 0.4), 0.001, 100),  # the least reheating of a part
     "cold": Parameter(None, (0.01, 0.03, 0.09), 0.0001, 100),
     "part_share": Parameter(0.02, (0.005, 0.02, 0.06), 0.001),  # of the budget, for each part
@@ -33,7 +33,8 @@ class Annealer(Protocol):
 
     size: int  # roughly the number of decisions
     scale: float  # the cost of a typical small change
-    cold: float  # the last temperature, in that scale
+    hot: float  # the first temperature, in that scale
+    cold: float  # and the last
 
     def best_cost(self) -> float: ...
 
@@ -84,7 +85,8 @@ class Cooler:
 
     def cool(self, phase: Phase, mildness: float = 0.0) -> None:
         """It starts hot at a mildness of 0, and warm at 1."""
-        annealer, hot, warm = self._annealer, self._values["hot"], self._values["warm"]
+        annealer, warm = self._annealer, self._values["warm"]
+        hot = self._values["hot"] or annealer.hot
         heat, cold = hot * (warm / hot) ** mildness, self._values["cold"] or annealer.cold
         annealer.restart(phase.focused)
         for rounds, cooled in self._pace.slices(phase.share, phase.most_rounds * annealer.size):

@@ -31,7 +31,7 @@ PENALTY_UP, PENALTY_DOWN = 1.02, 0.99
 class Search:
     """Each block keeps its own best, so the plan is made of the best that each has seen."""
 
-    cold, scale = 0.01, 1.0
+    hot, cold, scale = 0.8, 0.01, 1.0
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network, self._data = network, Shelf(self._new_data)

@@ -16,7 +16,7 @@ from ..sorting import sort_by
 from .ruin import Ruined
 from .state import Data, State, Trips, add_amount, insert_stop
 
-MAX_OFFERS = 256
+MOST_OFFERS = 256
 LOOK_BACK = 30  # periods, once a trip with enough room has been found
 BLINK = 0.015  # the chance of overlooking a trip
 # The chances that a round charges new trips less, goes by shortest ways, and fills periods in turn
@@ -56,8 +56,8 @@ def new_parcels(data: Data) -> Parcels:
 
 
 def new_offers() -> Offers:
-    trip, position, room, order = np.zeros((4, MAX_OFFERS), np.int64)
-    return Offers(trip, position, room, np.zeros(MAX_OFFERS), np.zeros(MAX_OFFERS), order)
+    trip, position, room, order = np.zeros((4, MOST_OFFERS), np.int64)
+    return Offers(trip, position, room, np.zeros(MOST_OFFERS), np.zeros(MOST_OFFERS), order)
 
 
 @inner
@@ -200,7 +200,7 @@ def _list_offers(
         base, empty = period * data.slots, -1
         for trip in range(base, base + min(state.used[period] + 1, data.slots)):
             room = data.capacity - trips.load[trip]
-            if not room or count == MAX_OFFERS:
+            if not room or count == MOST_OFFERS:
                 continue
             if not trips.size[trip]:
                 if empty >= 0:

@@ -18,6 +18,7 @@ from .tidy import postpone, settle_empty_calls
 
 LONGEST_FOCUS = 5  # periods
 FOCUS_SIZE = 130  # suppliers times periods, on average
+CURRENT, BEST = range(2)
 
 
 class Work(NamedTuple):
@@ -31,11 +32,11 @@ class Best(NamedTuple):
     trips: Trips
     stale: Ints  # the trips in which the current plan differs
     is_stale: Flags
-    costs: Floats  # of the current plan, and of this one
+    costs: Floats
 
 
 class Search:
-    cold = 0.03
+    hot, cold = 0.8, 0.03
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
@@ -51,7 +52,7 @@ class Search:
         self.scale = _typical_change(network, data)
 
     def best_cost(self) -> float:
-        return float(self._best.costs[1]) + self._constant
+        return float(self._best.costs[BEST]) + self._constant
 
     def best_plan(self) -> Plan:
         return self._network.to_plan(stored.read_trips(self._network, self._data, self._best.trips))
@@ -102,9 +103,9 @@ def _run_rounds(
             change = stored.price_edits(data, state)
             keep = change <= -temperature * np.log(1 - uniform(work.rng))
         if keep:
-            best.costs[0] += change
+            best.costs[CURRENT] += change
             _note_edits(state, best)
-            if best.costs[0] < best.costs[1] - 1e-9:
+            if best.costs[CURRENT] < best.costs[BEST] - 1e-9:
                 _save_best(state, best)
         stored.end_edits(data, state, keep)
 
@@ -120,9 +121,9 @@ def _complete(data: Data, state: State, work: Work, best: Best) -> bool:
         append_once(work.ruined.suppliers, work.ruined.is_listed, supplier)
     whole = recreate(data, state, work.ruined, work.parcels, work.offers, work.rng, any_bool(True))
     stored.price_edits(data, state)
-    best.costs[0] = 0.0
+    best.costs[CURRENT] = 0.0
     for k in range(1, state.edited[0] + 1):
-        best.costs[0] += state.trips.cost[state.edited[k]]
+        best.costs[CURRENT] += state.trips.cost[state.edited[k]]
     _note_edits(state, best)
     _save_best(state, best)
     stored.end_edits(data, state, any_bool(True))
@@ -140,7 +141,7 @@ def _save_best(state: State, best: Best) -> None:
     for k in range(1, best.stale[0] + 1):
         stored.copy_trip(state.trips, best.stale[k], best.trips, best.stale[k])
     clear(best.stale, best.is_stale)
-    best.costs[1] = best.costs[0]
+    best.costs[BEST] = best.costs[CURRENT]
 
 
 @kernel
@@ -148,4 +149,4 @@ def _return_to_best(data: Data, state: State, best: Best) -> None:
     for k in range(1, best.stale[0] + 1):
         stored.replace_trip(data, state, best.stale[k], best.trips, best.stale[k])
     clear(best.stale, best.is_stale)
-    best.costs[0] = best.costs[1]
+    best.costs[CURRENT] = best.costs[BEST]

@@ -14,7 +14,7 @@ from ...instances.irp.network import Network, Trip
 from ...instances.paths import by_nearness
 from ..lists import append_once, clear
 
-MAX_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
+MOST_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
 EXACT_SHORTCUTS_UP_TO = 400  # suppliers; the time for all shortest ways grows with the cube
 
 
@@ -56,7 +56,7 @@ def new_data(network: Network) -> Data:
     neighbours = by_nearness(shortest, size)
     peak = int(network.demand_units.sum(axis=0).max())
     # Room for the busiest period in full trucks, and for a part-filled one to each supplier.
-    slots = peak // network.truckload + 2 + min(size, MAX_CELLS // (size * network.periods))
+    slots = peak // network.truckload + 2 + min(size, MOST_CELLS // (size * network.periods))
     return Data(
         leg=network.leg_cost,
         shortest=shortest,

@@ -43,7 +43,7 @@ class State(NamedTuple):
 
 
 class Search:
-    cold = 0.01
+    hot, cold = 0.8, 0.01
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network, self._chooser = network, np.random.default_rng([seed, 1])

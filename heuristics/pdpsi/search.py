@@ -51,6 +51,7 @@ class Search:
         )
         self._best = Best(sequence.copy(), stored.new_routes(data), np.zeros(2))
         self.size = network.size
+        self.hot = 0.8 if network.timed else 2.0  # with deadlines, the scale counts delay too
         self.scale = _typical_change(data)
 
     def penalised_cost(self) -> float:
