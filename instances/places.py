@@ -14,7 +14,7 @@ from .errors import shown
 from .tables import Matrix, Row, cell, repeated, unknown
 
 EARTH_RADIUS_KM = 6371.0
-MAX_PLACES = 3000
+MOST_PLACES = 3000
 MISSING_PAIRS_SHOWN = 10
 
 DISTANCES = {"distances": Matrix("from", "to", "distance")}
@@ -23,7 +23,7 @@ Rounding = Literal["none", "nearest"]
 
 
 class Place(Row):
-    most_rows: ClassVar[int] = MAX_PLACES
+    most_rows: ClassVar[int] = MOST_PLACES
 
     id: Id
     x: Number | None = None
@@ -33,7 +33,7 @@ class Place(Row):
 
 
 class Distance(Row):
-    most_rows: ClassVar[int] = MAX_PLACES**2
+    most_rows: ClassVar[int] = MOST_PLACES**2
 
     origin: Id = Field(validation_alias="from", serialization_alias="from")
     to: Id
@@ -92,8 +92,8 @@ def place_faults(
 ) -> list[str]:
     """Faults in the ids, coordinates and distances of all places of an instance."""
     places = [place for rows in tables.values() for place in rows]
-    if len(places) > MAX_PLACES:
-        return [f"tables {', '.join(tables)}: {len(places)} places; allowed: up to {MAX_PLACES}"]
+    if len(places) > MOST_PLACES:
+        return [f"tables {', '.join(tables)}: {len(places)} places; allowed: up to {MOST_PLACES}"]
     ids = [place.id for place in places]
     faults = [
         *_repeated_ids(tables),

@@ -1,5 +1,8 @@
 import dataclasses
 import json
+import signal
+import subprocess
+import sys
 import threading
 
 import psutil
@@ -193,3 +196,22 @@ def test_solve_works_outside_the_main_thread():
 def test_bad_options_are_refused_by_name(options):
     with pytest.raises(pb.InputError, match=list(options)[-1].replace("_", " ")):
         pb.solve(MEDIUM, **options)
+
+
+def test_solve_works_from_a_script_without_a_main_guard(tmp_path):
+    script = "import planbound as pb\nprint(pb.solve(pb.generate('multibatch', 'o4s2v2')).status)"
+    (tmp_path / "plain.py").write_text(script)
+    assert subprocess.check_output([sys.executable, tmp_path / "plain.py"]).split() == [b"optimal"]
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="no way to freeze a process")
+def test_a_proof_that_overruns_is_ended_and_the_plan_is_kept():
+    before = set(psutil.Process().children())
+
+    def freeze(progress):
+        for child in set(psutil.Process().children()) - before:
+            child.suspend()
+
+    result = pb.solve(MEDIUM, time_limit=1, callback=freeze)
+    assert (result.status, result.stop_reason) == ("feasible", "time_limit")
+    assert set(psutil.Process().children()) <= before

@@ -12,13 +12,13 @@ from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place
 from ..tables import Matrix, Row, cell, repeated, unknown
 from .meanings import MEANINGS
 
-MAX_PERIODS = 1000
-MAX_SUPPLIER_PERIODS = 200_000
-MAX_TRUCKLOADS = 100_000
-MAX_TOTAL_DEMAND = 1e10
+MOST_PERIODS = 1000
+MOST_SUPPLIER_PERIODS = 200_000
+MOST_TRUCKLOADS = 100_000
+MOST_TOTAL_DEMAND = 1e10
 
 Horizon = Annotated[
-    int, Field(ge=1, le=MAX_PERIODS), NUMERIC, Allowed(f"a whole number from 1 to {MAX_PERIODS}")
+    int, Field(ge=1, le=MOST_PERIODS), NUMERIC, Allowed(f"a whole number from 1 to {MOST_PERIODS}")
 ]
 
 
@@ -86,15 +86,15 @@ class Instance(MappedInstance):
 
     def _size_faults(self) -> Iterator[str]:
         periods, capacity = self.settings.periods, self.settings.vehicle_capacity
-        if periods and periods * len(self.suppliers) > MAX_SUPPLIER_PERIODS:
+        if periods and periods * len(self.suppliers) > MOST_SUPPLIER_PERIODS:
             yield (
                 f"settings, periods: got {periods} for {len(self.suppliers)} suppliers; "
-                f"allowed: up to {MAX_SUPPLIER_PERIODS:,} for periods times suppliers"
+                f"allowed: up to {MOST_SUPPLIER_PERIODS:,} for periods times suppliers"
             )
         total = sum(row.quantity or 0 for row in self.demand)
-        if capacity and total > min(MAX_TRUCKLOADS * capacity, MAX_TOTAL_DEMAND):
+        if capacity and total > min(MOST_TRUCKLOADS * capacity, MOST_TOTAL_DEMAND):
             yield (
                 f"table demand, column quantity: got {total:g} in all, which is "
-                f"{total / capacity:,.0f} truckloads; allowed: up to {MAX_TOTAL_DEMAND:g} and "
-                f"{MAX_TRUCKLOADS:,} truckloads (is vehicle_capacity in the same unit?)"
+                f"{total / capacity:,.0f} truckloads; allowed: up to {MOST_TOTAL_DEMAND:g} and "
+                f"{MOST_TRUCKLOADS:,} truckloads (is vehicle_capacity in the same unit?)"
             )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, preset_named
-from ..places import MAX_PLACES
+from ..places import MOST_PLACES
 from .data import Demand, Instance, Settings, Site, Supplier
 
 _HORIZONS = {12: (5, 10, 14), 20: (5, 10, 14, 21), 50: (5, 10, 14, 21), 98: (5, 10, 14)}
@@ -22,8 +22,8 @@ def generate(preset: str, seed: int) -> Instance:
     """Any size has a name like the paper's. For one seed, a short horizon cuts a long one."""
     sized = re.fullmatch("S([0-9]{1,9})T([0-9]{1,9})", preset := preset.upper())
     size, periods = map(int, sized.groups()) if sized else _SIZES[preset_named(preset, PRESETS)]
-    if not (1 <= size <= MAX_PLACES - 2 and 1 <= periods <= _LONGEST_HORIZON):
-        allowed = f"1 to {MAX_PLACES - 2} suppliers and 1 to {_LONGEST_HORIZON} periods"
+    if not (1 <= size <= MOST_PLACES - 2 and 1 <= periods <= _LONGEST_HORIZON):
+        allowed = f"1 to {MOST_PLACES - 2} suppliers and 1 to {_LONGEST_HORIZON} periods"
         raise InputError(f"preset: got {preset}; allowed: {allowed}")
     if size >= 98:
         plant = (42.31, 83.17)

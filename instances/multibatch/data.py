@@ -10,7 +10,7 @@ from ..places import Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Row, repeated, unknown
 from .meanings import MEANINGS
 
-MAX_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
+MOST_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
 
 
 class Settings(Row):
@@ -78,6 +78,6 @@ class Instance(MappedInstance):
         suppliers = [supplier.id for supplier in self.suppliers]
         yield from unknown("eligibility", self.eligibility, "supplier", suppliers)
         yield from repeated("eligibility", self.eligibility, "order", "supplier")
-        for table, most in MAX_ROWS.items():
+        for table, most in MOST_ROWS.items():
             if len(getattr(self, table)) > most:
                 yield f"table {table}: {len(getattr(self, table))} rows; allowed: up to {most}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, preset_named
 from ..places import Distance
-from .data import MAX_ROWS, Instance, Order, Settings, Site, Supplier, Vehicle
+from .data import MOST_ROWS, Instance, Order, Settings, Site, Supplier, Vehicle
 
 Range = tuple[int, int]
 
@@ -58,9 +58,9 @@ def generate(preset: str, seed: int) -> Instance:
             zip(("orders", "suppliers", "vehicles"), map(int, sized.groups()), strict=True)
         )
         if faults := [
-            f"preset: got {count} {table}; allowed: 1 to {MAX_ROWS[table]}"
+            f"preset: got {count} {table}; allowed: 1 to {MOST_ROWS[table]}"
             for table, count in counts.items()
-            if not 1 <= count <= MAX_ROWS[table]
+            if not 1 <= count <= MOST_ROWS[table]
         ]:
             raise InputError(faults)
         orders, suppliers, vehicles = counts.values()

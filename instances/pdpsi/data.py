@@ -14,8 +14,8 @@ from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place
 from ..tables import Matrix, Row, repeated, unknown
 from .meanings import MEANINGS
 
-MAX_ITEMS = 200
-MAX_ORDERS = 3000
+MOST_ITEMS = 200
+MOST_ORDERS = 3000
 MISSING_SETUPS_SHOWN = 20
 
 
@@ -97,10 +97,10 @@ class Instance(MappedInstance):
         yield from unknown("orders", self.orders, "customer", [c.id for c in self.customers])
         yield from unknown("orders", self.orders, "item", items)
         yield from repeated("orders", self.orders, "customer", "item")
-        if len(self.orders) > MAX_ORDERS:
-            yield f"table orders: {len(self.orders)} rows; allowed: up to {MAX_ORDERS}"
-        if len(items) > MAX_ITEMS:
-            yield f"table items: {len(items)} rows; allowed: up to {MAX_ITEMS}"
+        if len(self.orders) > MOST_ORDERS:
+            yield f"table orders: {len(self.orders)} rows; allowed: up to {MOST_ORDERS}"
+        if len(items) > MOST_ITEMS:
+            yield f"table items: {len(items)} rows; allowed: up to {MOST_ITEMS}"
         elif all(row.origin in items and row.to in items for row in self.setups):
             yield from self._missing_setups()
 

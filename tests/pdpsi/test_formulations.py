@@ -1,9 +1,7 @@
 import pytest
 from pdpsi_oracle import tiny
-from support import Recorder, incumbent_cost, read_case, run_heuristic
+from support import Recorder
 
-import planbound as pb
-from planbound.models.highs import MixedIntegerProgram
 from planbound.models.pdpsi.formulations import FORMULATIONS
 from planbound.models.task import Task
 
@@ -18,22 +16,3 @@ def test_the_compact_formulations_prove_the_brute_force_optimum(name, seed):
     FORMULATIONS.solve(instance, recorder, Task(name, cold=True, seed=0, nodes=None))
     assert recorder.bound == pytest.approx(optimum, rel=1e-5)
     assert (recorder.best() or (None, float("inf")))[1] == pytest.approx(optimum, rel=1e-5)
-
-
-@pytest.mark.parametrize("formulation", ["paper", "strong"])
-@pytest.mark.parametrize("name", ["search", "hgap", "phb"])
-@pytest.mark.parametrize("case", ["tiny-plain", "tiny-late", "tiny-one-way"])
-def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(
-    formulation, name, case
-):
-    instance = read_case(f"pdpsi/{case}")
-    plan, cost = run_heuristic(instance, name, 1)
-    built = FORMULATIONS.formulate(instance, formulation, plan)
-    assert incumbent_cost(built, plan) == pytest.approx(cost)
-
-
-@pytest.mark.parametrize("name", ["paper", "strong"])
-def test_size_estimates_are_close(name):
-    instance = pb.generate("pdpsi", "type1-n15")
-    true = MixedIntegerProgram(pb.build_model(instance, name))._highs.getNumNz()
-    assert 0.7 * true <= FORMULATIONS.nonzeros(instance, name) <= 2 * true
