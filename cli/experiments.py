@@ -1,5 +1,6 @@
 """The commands `bench` and `tune`."""
 
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,7 +34,7 @@ def bench(
     ] = None,
     method: Annotated[
         list[str] | None,
-        Option(metavar="NAMES", help="With commas or repeated; yours as MODULE:FUNCTION."),
+        Option(metavar="NAMES", help="With commas or repeated; yours as FILE.py:NAME."),
     ] = None,
     seeds: Seeds = None,
     time_limit: TimeLimit = None,
@@ -56,10 +57,11 @@ def bench(
             alone = name == studies[0].name
             print(f"{name:<17}{studies[0].about if alone else ' + '.join(s.name for s in studies)}")
         return
+    names = [name.strip() for listed in method or () for name in listed.split(",")]
     with _session(style, quiet) as (progress, show):
         found = run_bench(
             what[0] if len(what) == 1 else what,
-            methods=[_method(name.strip()) for names in method or () for name in names.split(",")],
+            methods=[_method(name, is_sent=bool(scheduler)) for name in names],
             seeds=seeds,
             time_limit=time_limit,
             iterations=iterations,
@@ -123,6 +125,7 @@ def _session(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], Non
 
     require_choice("format", style, FORMATS)
     announce(not quiet)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with live_runs(not quiet) as progress:
             yield progress, lambda tables: print("\n\n".join(map(FORMATS[style], tables)))
@@ -131,13 +134,18 @@ def _session(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], Non
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _method(name: str) -> Any:
+def _method(name: str, is_sent: bool) -> Any:
+    from cloudpickle import register_pickle_by_value
+
     module, colon, function = name.rpartition(":")
     if not colon:
         return name
     path = Path(module if module.endswith(".py") else f"{module}.py")
     sys.path.append(str(path.parent.resolve()))
     try:
-        return getattr(import_module(path.stem), function)
+        loaded = import_module(path.stem)
+        if is_sent:  # a cluster's workers do not have the file
+            register_pickle_by_value(loaded)
+        return getattr(loaded, function)
     except Exception as error:
         raise InputError(f"cannot load the method {shown(name)}: {error}") from None

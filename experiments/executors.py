@@ -6,8 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
+import cloudpickle
 import psutil
 from loky import ProcessPoolExecutor
 
@@ -47,6 +49,22 @@ class Processes(Executor):
             raise
 
 
+class Cluster(Executor):
+    """Dask would send a function by its name even if cloudpickle is told to send its code."""
+
+    def __init__(self, client: Any) -> None:
+        self._executor = client.get_executor(pure=False)
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+        return self._executor.submit(
+            _call, cloudpickle.dumps(partial(function, *arguments, **named))
+        )
+
+
+def _call(pickled: bytes) -> Any:
+    return cloudpickle.loads(pickled)()
+
+
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does."""
 
@@ -68,7 +86,7 @@ def executor_for(workers: int, scheduler: str | Executor | None) -> Iterator[Exe
         yield scheduler
     elif scheduler:
         with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
+            yield Cluster(client)
     else:
         executor = Processes(workers)
         try:
@@ -80,9 +98,11 @@ def executor_for(workers: int, scheduler: str | Executor | None) -> Iterator[Exe
 def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError('a scheduler needs Dask: in the clone, pip install ".[dask]"') from None
     try:
+        resolve_address(address)  # a client that fails on a wrong address cannot be closed
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(f"cannot reach the scheduler {shown(address)}: {error}") from None

@@ -97,16 +97,15 @@ def test_a_killed_benchmark_resumes_without_repeating_or_losing_a_run(tmp_path):
 def test_runs_go_to_a_dask_cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    (tmp_path / "mine.py").write_text("import os\ndef where(instance): raise OSError(os.getpid())")
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-
-        def where(instance):
-            raise RuntimeError(os.getpid())
-
-        methods, address = [where, "search"], cluster.scheduler_address
-        found = pb.bench(TINY, methods=methods, iterations=200, out=tmp_path, scheduler=address)
-        workers = [f"RuntimeError: {worker.pid}" for worker in cluster.workers.values()]
-    assert found.runs[0]["notes"][0] in workers
-    assert [run["status"] for run in found.runs] == ["crashed", "feasible", "optimal"]
+        flags = ["--method", f"{tmp_path}/mine.py:where,search", "--iterations", 200]
+        flags += ["--scheduler", cluster.scheduler_address, "--out", tmp_path]
+        assert run_command("bench", TINY, *flags).returncode == 0
+        workers = [f"OSError: {worker.pid}" for worker in cluster.workers.values()]
+    runs = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert runs[0]["notes"] in workers
+    assert [run["status"] for run in runs] == ["crashed", "feasible", "optimal"]
 
 
 @pytest.mark.parametrize("name", STUDIES)
