@@ -58,7 +58,7 @@ def bench(
             print(f"{name:<17}{studies[0].about if alone else ' + '.join(s.name for s in studies)}")
         return
     names = [name.strip() for listed in method or () for name in listed.split(",")]
-    with _session(style, quiet) as (progress, show):
+    with _running(style, quiet) as (progress, show):
         found = run_bench(
             what[0] if len(what) == 1 else what,
             methods=[_method(name, is_sent=bool(scheduler)) for name in names],
@@ -97,7 +97,7 @@ def tune(
     """Find a heuristic's best parameters by Taguchi's method."""
     from ..experiments.tuning import tune as run_tune
 
-    with _session(style, quiet) as (progress, show):
+    with _running(style, quiet) as (progress, show):
         found = run_tune(
             problem,
             method,
@@ -118,7 +118,7 @@ def tune(
 
 
 @contextmanager
-def _session(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], None]]]:
+def _running(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], None]]]:
     """The progress callback, and how to print tables."""
     from ..experiments.tables import FORMATS
     from ..report.terminal import announce, live_runs
