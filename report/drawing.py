@@ -134,7 +134,9 @@ def gantt(ax: Axes | None, rows: Sequence[Any], bars: Sequence[Bar], name: str) 
         if text and (bar.end - bar.start) / (last - first) * width > 4 * len(text) + 1:
             middle, (red, green, blue) = (bar.start + bar.end) / 2, to_rgb(bar.colour)
             ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.53 else "white"
-            ax.text(middle, place[bar.row], text, ha="center", va="center_baseline", size=6.5, c=ink)
+            ax.text(
+                middle, place[bar.row], text, ha="center", va="center_baseline", size=6.5, c=ink
+            )
     return ax
 
 
