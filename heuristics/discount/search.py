@@ -37,7 +37,7 @@ class Search:
         self._network, self._data = network, Shelf(self._new_data)
         self._states = [self._new_state(number, seed) for number in network.blocks]
         self._routings: dict[int, tuple[float, Routing]] = {}
-        self._done = 0
+        self._done, self._unsolved = 0, list(network.blocks)
         self.size = max(sum(len(state.key) for state in self._states) // 20, 1)
 
     def best_cost(self) -> float:
@@ -66,9 +66,12 @@ class Search:
                 state.current.maker[:], state.current.distributor[:] = state.best
 
     def run(self, rounds: int, temperature: float) -> None:
+        """Blocks without a valid assignment come first: there is no plan until all have one."""
         while rounds:
             turn, begun = divmod(self._done, ROUNDS_IN_A_ROW)
-            number, step = turn % len(self._states), min(rounds, ROUNDS_IN_A_ROW - begun)
+            self._unsolved = [k for k in self._unsolved if self._states[k].costs[BEST] == np.inf]
+            due = self._unsolved or self._network.blocks
+            number, step = due[turn % len(due)], min(rounds, ROUNDS_IN_A_ROW - begun)
             _run_rounds(self._data(number), self._states[number], step, temperature)
             self._done, rounds = self._done + step, rounds - step
 

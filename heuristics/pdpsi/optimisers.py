@@ -13,7 +13,7 @@ from ...instances.arrays import Floats, Ints
 from ..lists import copy
 from .timing import Data, cost_from, load_and_ready, route_cost, time_sequence
 
-OR_OPT = 0  # the other choice is 2-opt
+OR_OPT, TWO_OPT = range(2)
 LONGEST_SEGMENT = 3
 GAIN = 1e-9
 
