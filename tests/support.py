@@ -7,6 +7,8 @@ import time
 from math import inf
 from pathlib import Path
 
+import psutil
+
 import planbound as pb
 from planbound.heuristics.budget import Budget
 from planbound.hybrid.problems import problem_of
@@ -81,6 +83,15 @@ def incumbent_cost(formulation, plan):
     """With no time at all, HiGHS has an incumbent only if the start is complete and feasible."""
     program = MixedIntegerProgram(formulation.model)
     return program.solve(0, start=formulation.values(plan)).objective
+
+
+def child_processes():
+    """Without the trackers that Python keeps until its end, once any test has used a pool."""
+    return [
+        child
+        for child in psutil.Process().children()
+        if child.status() == psutil.STATUS_ZOMBIE or "resource_tracker" not in str(child.cmdline())
+    ]
 
 
 def run_command(*arguments):

@@ -6,9 +6,8 @@ from math import inf
 import discount_oracle
 import multibatch_oracle
 import numpy as np
-import psutil
 import pytest
-from support import CASES, read_case, run_command
+from support import CASES, child_processes, read_case, run_command
 
 import planbound as pb
 from planbound.hybrid.objectives import Archive, sweep
@@ -34,7 +33,7 @@ def test_a_small_frontier_is_proved_and_holds_the_weighted_optimum(threads):
     assert (found.proved, found.method) == (True, "epsilon-constraint")
     costs = [pb.check(instance, point.plan).objective for point in found.points]
     assert min(costs) == pytest.approx(144.7607, abs=1e-4)
-    assert not psutil.Process().children()
+    assert not child_processes()
 
 
 def test_a_large_frontier_comes_from_the_search_and_says_so():

@@ -5,9 +5,8 @@ import subprocess
 import sys
 import threading
 
-import psutil
 import pytest
-from support import CASES, read_case
+from support import CASES, child_processes, read_case
 
 import planbound as pb
 from planbound.hybrid import prover
@@ -66,7 +65,7 @@ def test_a_solve_stops_at_its_gap_and_leaves_no_process(threads):
     result = pb.solve(MEDIUM, gap=0.04, threads=threads)
     assert result.stop_reason == "gap"
     assert result.gap <= 0.04
-    assert not psutil.Process().children()
+    assert not child_processes()
 
 
 @pytest.mark.parametrize("method", ["hybrid", "exact", "search", "hga1"])
@@ -134,7 +133,7 @@ def test_the_callback_sees_progress_in_the_calling_thread_and_can_stop_the_solve
 def test_an_error_in_the_callback_is_raised_and_leaves_no_process():
     with pytest.raises(ZeroDivisionError):
         pb.solve(MEDIUM, callback=lambda progress: 1 / 0)
-    assert not psutil.Process().children()
+    assert not child_processes()
 
 
 def test_a_crash_of_the_proof_keeps_the_plan_and_the_bound():
@@ -145,7 +144,7 @@ def test_a_crash_of_the_proof_keeps_the_plan_and_the_bound():
             return progress.time > killed[0] + 0.5
         if progress.objective:
             killed.append(progress.time)
-            for child in psutil.Process().children():
+            for child in child_processes():
                 child.kill()
         return False
 
@@ -206,12 +205,10 @@ def test_solve_works_from_a_script_without_a_main_guard(tmp_path):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="no way to freeze a process")
 def test_a_proof_that_overruns_is_ended_and_the_plan_is_kept():
-    before = set(psutil.Process().children())
-
     def freeze(progress):
-        for child in set(psutil.Process().children()) - before:
+        for child in child_processes():
             child.suspend()
 
     result = pb.solve(MEDIUM, time_limit=1, callback=freeze)
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
-    assert set(psutil.Process().children()) <= before
+    assert not child_processes()
