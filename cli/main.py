@@ -116,7 +116,8 @@ def solve(
             parameters=_parameters(data, supplier, parameters, singles or []),
         )
     try:
-        _save(result, out, report)
+        is_empty = out and out.suffix.lower() == ".sol" and not result.plan
+        _save(result, None if is_empty else out, report)
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
