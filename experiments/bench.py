@@ -149,7 +149,8 @@ def _runs(
         usual = study.methods or (() if own else (*problem.algorithms, "search"))
         methods: dict[str, Method] = {name: name for name in usual} | own
         seeds = dict.fromkeys(methods, range(1, (count or form.seeds) + 1))
-        if not any(method in BOUNDING for method in methods.values()):
+        is_bounded = any(method in BOUNDING for method in methods.values())
+        if not is_bounded or (study.goals and "hybrid" not in methods):  # it sets the ideal point
             methods["hybrid"], seeds["hybrid"] = "hybrid", range(1, 2)
         options = {}
         for label, method in methods.items():

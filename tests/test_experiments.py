@@ -125,6 +125,12 @@ def test_each_study_makes_its_tables_with_a_users_method_in_them(name, crashing,
     assert all(run.case.instance.problem == run.case.problem for run in runs[::40])
 
 
+def test_goals_get_their_ideal_point_from_hybrid_even_if_exact_gives_a_bound():
+    limits = {"time_limit": 1, "iterations": None, "threads": 1}
+    runs = _runs(STUDIES["kazemi-5-8"], True, {"exact": "exact"}, 1, limits)
+    assert {run.goal_from.method for run in runs if run.method == "exact"} == {"hybrid"}
+
+
 def test_the_measures_are_those_of_the_papers():
     runs = _runs(
         STUDIES["naso-2"], True, {}, 2, {"time_limit": 1, "iterations": None, "threads": 1}
