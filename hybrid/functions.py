@@ -33,7 +33,7 @@ def run_function(function: Function, instance: Instance, board: Board, seed: int
     plan, name = plan_by(function, instance, seed, 0.9 * board.seconds_left()), name_of(function)
     if plan is None:
         board.note(f"{name} gave no plan")
-    elif broken := listed(check(instance, plan).violations, 3):
+    elif broken := listed((verdict := check(instance, plan)).violations, 3):
         board.note(f"the plan of {name} is not valid: {broken}")
     else:
-        board.offer_plan(plan, name)
+        board.offer_checked(plan, verdict, name)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances.arrays import Floats, Ints
 from ....instances.pdpsi.network import Network, Route
-from ...neighbourhoods import nearest
+from ...neighbourhoods import Neighbourhoods, nearest
 from . import labelling
 from .labelling import BY_COST, BY_RESOURCES, EXACTLY, Legs
 from .stages import Rules, Stage, is_small, new_rules
@@ -33,6 +33,7 @@ class Pricing(NamedTuple):
 class Pricer:
     def __init__(self, network: Network) -> None:
         self.network, self.rules = network, new_rules(network)
+        self._memories: dict[int, Neighbourhoods] = {}  # by their length
         self.set_memory(long=False)
         rank = network.quantity.argsort(kind="stable").argsort()
         together = network.customer[:, None] == network.customer
@@ -45,7 +46,9 @@ class Pricer:
         network = self.network
         few = max(int(np.bincount(network.customer).max()) + 1, 3) + LONGER * long
         count = NEIGHBOURS if is_small(network) or not network.timed else min(few, NEIGHBOURS)
-        self._near = nearest(network.travel, network.size, count)
+        if count not in self._memories:
+            self._memories[count] = nearest(network.travel, network.size, count)
+        self._near = self._memories[count]
 
     def price(
         self, stage: Stage, cost: Floats, prices: Floats, effort: Effort, negligible: float
