@@ -91,6 +91,7 @@ def solve(
 ) -> None:
     """Find a plan, a lower bound and the gap between them."""
     from ..hybrid import inputs
+    from ..hybrid.options import name_of, supplier_of
     from ..hybrid.solve import solve as run_solve
     from ..instances.formats.json_files import json_text
     from ..report.terminal import announce, live_progress, plan_overview
@@ -98,7 +99,7 @@ def solve(
     announce(not quiet)
     data = inputs.read(instance)
     _require_outputs(instance, out, report, data)
-    supplier = (heuristic or "search") if method == "hybrid" else method
+    supplier = name_of(supplier_of(method, heuristic))
     with live_progress(not quiet) as callback:
         result = run_solve(
             data,
@@ -229,9 +230,10 @@ def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[
 
     values: dict[str, Any] = given_parameters(problem_of(instance), heuristic, file)
     for single in singles:
-        name, equals, values[name] = single.replace(" ", "").partition("=")
+        name, equals, value = single.replace(" ", "").partition("=")
         if not equals:
             raise InputError(f"--set: got {shown(single)}; allowed: NAME=VALUE")
+        values[name] = value
     return values
 
 

@@ -24,7 +24,7 @@ class Chart(NamedTuple):
     def write(self, folder: Path) -> None:
         from matplotlib.figure import Figure
 
-        from ..report.drawing import axes, colour, legend, plain, plain_numbers
+        from ..report.drawing import FAINT, axes, colour, legend, plain, plain_numbers
 
         rows = -(-len(self.panels) // self.columns)
         figure = Figure((max(3.2 * self.columns, 8), 2.9 * rows), layout="constrained")
@@ -39,7 +39,7 @@ class Chart(NamedTuple):
                     xs, list(known.values()), "o-", c=colour(names.index(name))
                 )
             ax.set(xlabel=plain(panel.x), ylabel=panel.y)
-            ax.grid(color="#eceff2")
+            ax.grid(color=FAINT)
             plain_numbers(ax.yaxis)
             legend(ax, drawn if len(names) > 1 else {})
         for ax in grid[len(self.panels) :]:

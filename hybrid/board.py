@@ -10,7 +10,7 @@ from ..instances.base import Check, Instance
 from ..instances.exchange import Priced
 from ..instances.goals import Goal
 from .problems import problem_of
-from .result import OPTIMAL_GAP, Progress, relative_gap
+from .result import OPTIMAL_GAP, Progress, is_above, relative_gap
 
 ROUNDING = 1e-10  # taken off every bound, for the floating-point sums behind it
 
@@ -111,7 +111,7 @@ class Board:
         """A bound above a checked plan is a fault. It is reported and dropped, never clamped."""
         cost = self._best.cost if self._best else inf
         for source, bound in list(self._bounds.items()):
-            if bound > cost * (1 + OPTIMAL_GAP) + 1e-9:
+            if is_above(bound, cost):
                 del self._bounds[source]
                 self._distrusted.add(source)
                 self.history = [point._replace(lower_bound=None) for point in self.history]

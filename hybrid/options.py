@@ -24,6 +24,11 @@ def name_of(method: Method) -> str:
     return getattr(getattr(method, "func", method), "__name__", type(method).__name__)
 
 
+def supplier_of(method: Method, heuristic: Method | None) -> Method:
+    """The heuristic that gives the plan."""
+    return (heuristic or "search") if method == "hybrid" else method
+
+
 @dataclass(frozen=True)
 class Options:
     method: Method
@@ -62,8 +67,7 @@ class Options:
 
     @property
     def supplier(self) -> Method:
-        """The heuristic that gives the plan."""
-        return (self.heuristic or "search") if self.method == "hybrid" else self.method
+        return supplier_of(self.method, self.heuristic)
 
     @property
     def seconds(self) -> float:

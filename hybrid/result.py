@@ -21,6 +21,11 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     return (objective - bound) / bound if bound > 0 else None
 
 
+def is_above(bound: float, cost: float) -> bool:
+    """By more than rounding explains, which for a checked plan's cost makes the bound a fault."""
+    return bound > cost * (1 + OPTIMAL_GAP) + 1e-9
+
+
 class Progress(NamedTuple):
     """The state of a solve at `time` seconds."""
 

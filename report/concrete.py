@@ -12,6 +12,7 @@ from ..instances.concrete.plan import shifts, vehicles_used, volumes
 from .drawing import (
     BLUE,
     GREEN,
+    NAVY,
     ORANGE,
     PALE,
     RED,
@@ -59,7 +60,7 @@ def plot_trucks(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
         for trip in shift.trips:
             bars += [
                 Bar(row, trip.at_plant, trip.load_start, ORANGE),
-                Bar(row, trip.load_start, trip.load_end, "#27496d"),
+                Bar(row, trip.load_start, trip.load_end, NAVY),
                 Bar(row, trip.load_end, trip.arrival, BLUE),
                 Bar(row, trip.arrival, trip.row.unload_start, ORANGE),
                 Bar(row, trip.row.unload_start, trip.unload_end, GREEN, trip.row.order),
@@ -68,7 +69,7 @@ def plot_trucks(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     shown, settings = ax.get_xlim(), instance.settings
     edges = [ax.axvline(t, c=RED, ls="--", lw=1) for t in (settings.day_start, settings.day_end)]
     ax.set_xlim(shown)
-    parts = {"loading": "#27496d", "driving loaded": BLUE, "standing": ORANGE, "pouring": GREEN}
+    parts = {"loading": NAVY, "driving loaded": BLUE, "standing": ORANGE, "pouring": GREEN}
     legend(ax, {**parts, "driving empty": PALE, "working day": edges[0]})
     return ax
 

@@ -16,14 +16,8 @@ from ..instances.errors import printable
 WIDTH, TALLEST, ROW_HEIGHT = 9.0, 11.0, 0.24  # inches
 SMALL = 8  # points
 LONGEST_LABEL, MOST_IN_LEGEND = 24, 20
-BLUE, ORANGE, GREEN, RED, GREY, PALE = (
-    "#6b9fd0",
-    "#e69f3c",
-    "#6dbb8c",
-    "#c23b32",
-    "#8c939b",
-    "#d9dee4",
-)
+BLUE, ORANGE, GREEN, RED = "#6b9fd0", "#e69f3c", "#6dbb8c", "#c23b32"
+NAVY, GREY, PALE, FAINT = "#27496d", "#8c939b", "#d9dee4", "#eceff2"
 _TWENTY = [to_hex(colormaps["tab20"](k)) for k in range(20)]
 _PALETTE = [shade for k, shade in enumerate(_TWENTY[::2] + _TWENTY[1::2]) if k % 10 != 7]  # no grey
 
@@ -127,7 +121,7 @@ def gantt(ax: Axes | None, rows: Sequence[Any], bars: Sequence[Bar], name: str) 
     ax.autoscale_view()
     label_rows(ax, rows)
     ax.set(xlabel="time", ylabel=name, axisbelow=True)
-    ax.grid(axis="x", color="#eceff2")
+    ax.grid(axis="x", color=FAINT)
     (width, height), (first, last) = points(ax), ax.get_xlim()
     for bar in bars if height > SMALL * len(rows) else ():
         text = plain(bar.label)

@@ -10,7 +10,7 @@ from scipy.linalg import eigh
 
 from ..instances.arrays import Flags, Floats, Ints
 from ..instances.places import MappedInstance
-from .drawing import GREY, SMALL, axes, colour, plain, points
+from .drawing import GREY, PALE, SMALL, axes, colour, plain, points
 
 FEW, CROWDED = 10, 150  # places
 
@@ -64,7 +64,7 @@ def route_map(
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xticks=[], yticks=[])
-    ax.spines[:].set(visible=True, color="#d9dee4")
+    ax.spines[:].set(visible=True, color=PALE)
     remarks = ["positions estimated from the distances"] * estimated
     remarks += [f"{plain(instance.places[far].id)} is drawn nearer than it is" for far in moved]
     ax.set_xlabel("; ".join(remarks), size=SMALL)

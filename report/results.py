@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..hybrid.result import Result
-from .drawing import SMALL, axes, legend, plain_numbers
+from .drawing import FAINT, NAVY, SMALL, axes, legend, plain_numbers
 
 if TYPE_CHECKING:
     from ..hybrid.frontier import Frontier
@@ -19,10 +19,10 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     ax, (time, cost, bound) = axes(ax, 3), np.array(result.history, float).T
     lines = {
         name: ax.step(time, values, where="post", c=shade, marker="o", ms=4, markevery=[-1])[0]
-        for name, values, shade in (("plan", cost, "#27496d"), ("lower bound", bound, "#d9822b"))
+        for name, values, shade in (("plan", cost, NAVY), ("lower bound", bound, "#d9822b"))
     }
     if result.objective and result.lower_bound:
-        ax.fill_between(time, bound, cost, step="post", color="#eceff2")
+        ax.fill_between(time, bound, cost, step="post", color=FAINT)
         reach = max(3 * (result.objective - result.lower_bound), 0.1 * result.objective)
         low, high = ax.get_ylim()
         ax.set_ylim(max(low, result.lower_bound - reach), min(high, result.objective + reach))
@@ -36,7 +36,7 @@ def plot_frontier(frontier: "Frontier", ax: Axes | None = None) -> Axes:
     """The non-dominated plans, numbered as in the table."""
     ax = axes(ax, 5)
     values = np.array([list(point.objectives.values()) for point in frontier.points]).reshape(-1, 2)
-    ax.step(*values.T, where="post", c="#27496d", lw=0.7, marker="o", ms=4)
+    ax.step(*values.T, where="post", c=NAVY, lw=0.7, marker="o", ms=4)
     spans, last = np.ptp(values, axis=0) + 1e-9 if len(values) else 1, np.full(2, np.inf)
     for number, point in enumerate(values, 1):
         if np.abs((point - last) / spans).max() > 1 / MOST_NUMBERED:

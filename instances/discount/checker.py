@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from math import ceil, fsum
+from math import fsum
 
 from ..base import TOLERANCE, Check
 from ..errors import shown
 from .data import Instance
-from .plan import Plan, Shipment, demanded, shipments
+from .plan import Plan, Shipment, demanded, shipments, vehicles_for
 from .quotes import capacities, quotes
 
 
@@ -16,8 +16,7 @@ def check(instance: Instance, plan: Plan) -> Check:
     settings, (inbound, outbound) = instance.settings, shipments(instance, plan)
     terms = [shipment.terms for shipment in inbound + outbound]
     making = fsum(quantity * lead for quantity, lead in instance.derived(demanded).values())
-    units = sum(term["quantity"] for term in terms)
-    vehicles = ceil(units / settings.vehicle_capacity - 1e-9)
+    vehicles = vehicles_for(instance, inbound + outbound)
     objectives = {
         "delivery_time": making + fsum(term["lead_time"] for term in terms),
         "transport": fsum(term["cost"] for term in terms) + settings.vehicle_cost * vehicles,

@@ -1,7 +1,7 @@
 """A discount shipping plan, its shipments, and the tables that show it to a planner."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil, fsum
 from typing import Any, ClassVar, NamedTuple
@@ -90,12 +90,14 @@ def shipments(instance: Instance, plan: Plan) -> tuple[list[Shipment], list[Ship
     return inbound, outbound
 
 
+def vehicles_for(instance: Instance, shipped: Iterable[Shipment]) -> int:
+    units = sum(shipment.quantity for shipment in shipped)
+    return ceil(units / instance.settings.vehicle_capacity - 1e-9)
+
+
 def vehicles_used(instance: Instance, plan: Plan) -> int:
-    return ceil(
-        sum(s.quantity for leg in shipments(instance, plan) for s in leg)
-        / instance.settings.vehicle_capacity
-        - 1e-9
-    )
+    inbound, outbound = shipments(instance, plan)
+    return vehicles_for(instance, inbound + outbound)
 
 
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:

@@ -11,11 +11,10 @@ from ..tables import Holds, Row, columns_of, holds, required_columns
 from .grid import Grid, folded
 from .layouts import Found, find_settings, find_table
 from .numbers import marks_in, number
-from .sheets import GUIDE, SUMMARY
+from .sheets import GUIDE, HEADER, SUMMARY
 
 log = logging.getLogger("planbound")
 
-HEADER = ("format", "problem", "name")
 GOAL = ("goal.name", "goal.weights.1", "goal.weights.2", "goal.ideal.1", "goal.ideal.2")
 _CELL = re.compile(r"table (\w+)(?:, row (\d+)(?:, column (\w+))?)?")
 _OTHER_ROW = re.compile(r"(?<=repeats row )\d+|(?<=this row and row )\d+")

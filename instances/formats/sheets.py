@@ -9,6 +9,7 @@ from ..tables import Holds, Row, allowed, as_written, columns_of, holds, require
 from .grid import Sheet
 
 GUIDE, SUMMARY = "guide", "summary"
+HEADER = ("format", "problem", "name")  # they stand among the settings
 PAIR = ("name", "value")
 
 _SHARED_MEANINGS = {
@@ -37,7 +38,7 @@ def instance_sheets(instance: Instance, explained: bool) -> dict[str, Sheet]:
         }
         if table == "settings":
             (values,) = _with_clock_times(kind, [document[table]])
-            rows = [{"name": key, "value": document[key]} for key in ("format", "problem", "name")]
+            rows = [{"name": key, "value": document[key]} for key in HEADER]
             rows += [{"name": c, "value": values.get(c), "meaning": hints[c]} for c in hints]
             sheets[table] = Sheet((*PAIR, "meaning") if explained else PAIR, rows)
         else:
