@@ -16,8 +16,7 @@ class _SafeNames:
         self._taken: set[str] = set()
 
     def __call__(self, component: Any) -> str:
-        parts = (*_index(component.parent_block()), *_index(component))
-        words = "_".join([component.parent_component().local_name, *map(str, parts)])
+        words = "_".join([component.parent_component().local_name, *map(str, _place(component))])
         name = re.sub(r"[^A-Za-z0-9_]", "_", words)[:LONGEST_NAME]
         if name in self._taken:
             name += f".{len(self._taken)}"
@@ -25,9 +24,13 @@ class _SafeNames:
         return name
 
 
-def _index(component: Any) -> tuple[Any, ...]:
+def _place(component: Any) -> tuple[Any, ...]:
+    """Its index, after those of the blocks around it. The writer's own variables have no block."""
+    if component is None:
+        return ()
     index = component.index()
-    return () if index is None else index if isinstance(index, tuple) else (index,)
+    own = () if index is None else index if isinstance(index, tuple) else (index,)
+    return *_place(component.parent_block()), *own
 
 
 def write_model(model: Any, path: FilePath) -> None:
