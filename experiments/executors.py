@@ -1,6 +1,7 @@
 """Where runs are done: in local processes, or on a Dask cluster."""
 
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ import cloudpickle
 import psutil
 from loky import ProcessPoolExecutor
 
-from ..hybrid.prover import SINGLE_THREADED
+from ..hybrid.processes import worker_environment
 from ..instances.errors import InputError, shown
 
 CONNECT_SECONDS = 10
@@ -40,7 +41,7 @@ class Processes(Executor):
         slot = threading.get_ident()
         if slot not in self._pools:
             self._pools[slot] = ProcessPoolExecutor(
-                1, initializer=_follow, initargs=[os.getpid()], env=SINGLE_THREADED
+                1, initializer=_follow, initargs=[os.getpid()], env=worker_environment()
             )
         try:
             return self._pools[slot].submit(function, *arguments, **named).result()
@@ -77,6 +78,8 @@ def _follow(parent: int) -> None:
 
     if hasattr(os, "setsid"):
         os.setsid()
+    else:  # Windows sends Ctrl-C to every process of the console
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=[psutil.Process(parent)], daemon=True).start()
 
 
