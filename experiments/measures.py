@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import stats
 
-from ..hybrid.result import OPTIMAL_GAP, is_above, relative_gap
+from ..hybrid.result import GOAL_NOISE, OPTIMAL_GAP, is_above, relative_gap
 from .runs import Case, Record, Run
 
 T = TypeVar("T")
@@ -74,7 +74,8 @@ class Sample:
             (r["objective"] for r in self.peers if r["objective"] is not None), default=None
         )
         bounds = [r["lower_bound"] for r in self.peers if r["lower_bound"] is not None]
-        sound = [b for b in bounds if upper is None or not is_above(b, upper)]
+        noise = GOAL_NOISE if self.records[0].get("goal") else 0.0
+        sound = [b for b in bounds if upper is None or not is_above(b, upper, noise)]
         lower, costs = max(sound, default=None), self.costs
         best = min(self.records, key=lambda r: np.inf if r["objective"] is None else r["objective"])
         gap, closed = relative_gap(best["objective"], lower), relative_gap(upper, lower)

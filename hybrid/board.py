@@ -10,9 +10,10 @@ from ..instances.base import Check, Instance
 from ..instances.exchange import Priced
 from ..instances.goals import Goal
 from .problems import problem_of
-from .result import OPTIMAL_GAP, Progress, is_above, relative_gap
+from .result import GOAL_NOISE, OPTIMAL_GAP, Progress, is_above, relative_gap
 
 ROUNDING = 1e-10  # taken off every bound, for the floating-point sums behind it
+EXACTLY = 1e-9  # the tolerance to which a plan keeps the rules if it makes no use of the usual one
 
 
 class Board:
@@ -30,6 +31,7 @@ class Board:
         self._best: Priced | None = None
         self._bounds: dict[str, float] = {}
         self._distrusted: set[str] = set()
+        self._cheapest: Priced | None = None  # also of the plans that are not kept
         self.seconds = seconds
         self.started = time.monotonic()
         self.changed = threading.Event()
@@ -50,17 +52,31 @@ class Board:
             source = max(self._bounds, key=self._bounds.__getitem__)
             return (self._bounds[source], source) if self._bounds[source] < inf else (None, None)
 
-    def offer_plan(self, plan: Any, source: str) -> None:
-        self.offer_checked(plan, self._check(self._instance, plan), source)
+    def offer_plan(self, plan: Any, source: str) -> float:
+        return self.offer_checked(plan, self._check(self._instance, plan), source)
 
-    def offer_checked(self, plan: Any, check: Check, source: str) -> None:
+    def offer_checked(self, plan: Any, check: Check, source: str) -> float:
         """For boards that pass a plan on. The check must be the checker's."""
+        if not check.valid:
+            return inf
         check = check.under(self.goal)
         with self._lock:
-            if check.valid and (not self._best or check.objective < self._best.cost * (1 - 1e-12)):
+            if not self._best or check.objective < self._best.cost * (1 - 1e-12):
                 self._best = Priced(plan, check.objective)
                 self.check, self.plan_source = check, source
-                self._update()
+                self._hold_bounds_to(self._best)
+        return check.objective
+
+    def witness(self, plan: Any) -> None:
+        """Take a plan only as a test of the bounds."""
+        if (check := self._check(self._instance, plan)).valid:
+            self._hold_bounds_to(Priced(plan, check.under(self.goal).objective))
+
+    def _hold_bounds_to(self, found: Priced) -> None:
+        with self._lock:
+            if not self._cheapest or found.cost < self._cheapest.cost:
+                self._cheapest = found
+            self._update()
 
     def offer_bound(self, bound: float, source: str) -> None:
         bound = float(bound) * (1 - ROUNDING if bound > 0 else 1)
@@ -72,6 +88,9 @@ class Board:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
+
+    def _note_no_plan(self, text: str) -> None:
+        self.note(text)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -94,7 +113,7 @@ class Board:
     def _update(self) -> None:
         self._withdraw_false_bounds()
         for source in (source for source, bound in self._bounds.items() if bound == inf):
-            self.note(f"no plan keeps all the rules together, as {source} has proved")
+            self._note_no_plan(f"no plan keeps all the rules together, as {source} has proved")
             self.stop("infeasible")
         now = self.progress()
         if not self.history or self.history[-1][1:] != now[1:]:
@@ -108,14 +127,18 @@ class Board:
         self.changed.set()
 
     def _withdraw_false_bounds(self) -> None:
-        """A bound above a checked plan is a fault. It is reported and dropped, never clamped."""
-        cost = self._best.cost if self._best else inf
+        """A bound above a checked plan is reported and dropped, never clamped."""
+        plan, cost = self._cheapest or (None, inf)
         for source, bound in list(self._bounds.items()):
-            if is_above(bound, cost):
+            if is_above(bound, cost, GOAL_NOISE if self.goal else 0.0):
                 del self._bounds[source]
                 self._distrusted.add(source)
                 self.history = [point._replace(lower_bound=None) for point in self.history]
-                self.note(
-                    f"fault: the bound {bound:.10g} ({source}) is above a checked plan of cost "
-                    f"{cost:.10g}, and was dropped; please report this"
+                dropped = (
+                    f"the bound {bound:.10g} ({source}) is above a checked plan of cost "
+                    f"{cost:.10g}, and was dropped"
                 )
+                if self._check(self._instance, plan, EXACTLY).valid:
+                    self.note(f"fault: {dropped}; please report this")
+                else:
+                    self.note(f"{dropped}: that plan gains by passing limits within the tolerance")

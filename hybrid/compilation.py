@@ -3,21 +3,25 @@
 import logging
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from math import inf
 from pathlib import Path
 
 from .. import heuristics, models
+from ..compiled.cache import cache_folder, processor, sources_behind
 from ..heuristics.budget import Budget
 from ..instances.base import Instance
 from .board import Board
 from .problems import Problem
 from .prover import Prover
 from .threads import in_thread
+from .working_units import search
 
 log = logging.getLogger("planbound")
 
 SHORT_LIMIT = 5.0  # seconds
 MOST_FOR_LOADING = 1.2
+LONGEST_COMPILATION = 900.0
 _loaded: set[tuple[str, str]] = set()
 
 
@@ -32,30 +36,52 @@ def load_kernels(problem: Problem, board: Board, names: Iterable[str]) -> None:
 
 def compile_kernels(problem: Problem, board: Board) -> None:
     """Compile what is not cached yet, on both cores, and put the board's clock back."""
-    from ..compiled.jit import cache_folder
-
-    packages = [Path(layer.__path__[0]) / problem.name for layer in (heuristics, models)]
-    sources = [file for package in packages for file in package.rglob("__init__.py")]
-    markers = [cache_folder(file.parent) / "compiled" for file in sources]
-    if all(marker.exists() for marker in markers):
-        return
+    marker = _marker(problem)
+    with suppress(OSError):
+        if marker.read_text("utf-8") == _state(problem):
+            return
     log.info("Compiling the %s kernels. This happens once, outside the time limit.", problem.name)
     began = time.monotonic()
     instance = _smallest_preset(problem)
     scratch = Board(instance, inf)
-    prover = Prover(scratch, instance, None, inf)
+    prover = Prover(scratch, instance, None, LONGEST_COMPILATION)
     try:
         running = in_thread(_run_heuristics, problem, problem.heuristics, instance, scratch)
         while (prover.attend() or not running.done()) and board.stop_reason != "interrupted":
+            if time.monotonic() > began + LONGEST_COMPILATION:
+                break
             time.sleep(0.05)
     finally:
         prover.close()
         scratch.stop("finished")
     if running.done() and not running.exception() and prover.finished:
-        for marker in markers:
+        with suppress(OSError):
             marker.parent.mkdir(exist_ok=True)
-            marker.touch()
+            marker.write_text(_state(problem), "utf-8")
     board.started += time.monotonic() - began
+
+
+def _packages(problem: Problem) -> list[Path]:
+    """Those whose kernels a solve of this problem can run."""
+    layers = [Path(layer.__path__[0]) for layer in (heuristics, models)]
+    own = [file.parent for layer in layers for file in (layer / problem.name).rglob("__init__.py")]
+    return [*sorted(own), *layers]
+
+
+def _marker(problem: Problem) -> Path:
+    return cache_folder(_packages(problem)[0]) / "compiled"
+
+
+def _state(problem: Problem) -> str:
+    """All that makes numba compile again: other sources, a reinstall, another processor, and a
+    cache that has lost files."""
+    packages = _packages(problem)
+    sources = sorted({file for package in packages for file in sources_behind(package)})
+    stamps = [(file.stat().st_mtime_ns, file.stat().st_size) for file in sources]
+    folders = [cache_folder(package) for package in packages]
+    # The layers' own folders also fill with the kernels of other problems.
+    cached = sorted(file.name for folder in folders[:-2] for file in folder.rglob("*.nb?"))
+    return repr((stamps, [folder.name for folder in folders], cached, processor()))
 
 
 def _smallest_preset(problem: Problem) -> Instance:
@@ -67,5 +93,5 @@ def _run_heuristics(
     problem: Problem, names: Iterable[str], instance: Instance, board: Board
 ) -> None:
     for name in names:
-        problem.module("heuristics").run(name, instance, board, Budget(board, iterations=2), 0)
+        search(name, instance, board, Budget(board, iterations=2), 0)
         _loaded.add((problem.name, name))

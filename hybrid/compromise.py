@@ -11,7 +11,7 @@ from ..instances.exchange import Exchange
 from ..instances.goals import Goal
 from ..models.task import Task
 from .objectives import Step
-from .problems import problem_of
+from .working_units import prove, search
 
 Pair = tuple[float, float]
 
@@ -61,10 +61,10 @@ class Region:
 
     def least(self) -> float:
         """The goal only rises away from the boundary, and has a single valley along it."""
-        lowest_second = self._least(1, 1e300)
+        lowest_second = self._least(1, inf)
         if lowest_second > self.cap:
             return inf
-        left, right = self._least(0, min(self.cap, 1e300)), self._least(0, lowest_second)
+        left, right = self._least(0, self.cap), self._least(0, lowest_second)
         for _ in range(120):
             inner = (2 * left + right) / 3, (left + 2 * right) / 3
             one, other = (self._goal.unflattened(x, self._least(1, x)) for x in inner)
@@ -74,8 +74,8 @@ class Region:
     def keep_below(self, value: float) -> None:
         """Lower the cap on the second objective to where the goal can still be below a value."""
         for _ in range(50):
-            first, low = self._least(0, min(self.cap, 1e300)), 0.0
-            high = min(self.cap, 1e18)
+            first, low = self._least(0, self.cap), 0.0
+            high = min(self.cap, 1e18 * self._goal.scales[1])
             if self._goal.value(first, low) >= value:
                 self.cap = -1.0
                 return
@@ -91,19 +91,19 @@ class Region:
     def _least(self, axis: int, other: float) -> float:
         """The least value of one objective, given the other."""
         lines = self._lines[self._lines[:, axis] > 0]
+        if other == inf:
+            lines, other = lines[lines[:, 1 - axis] == 0], 0.0
         return float(((lines[:, 2] - lines[:, 1 - axis] * other) / lines[:, axis]).max())
 
 
 def steered_search(
     instance: Instance, exchange: Exchange, goal: Goal, budget: Budget, seed: int, given: Values
 ) -> None:
-    steering, heuristics = Steering(goal), problem_of(instance).module("heuristics")
+    steering = Steering(goal)
     for turn in range(SEARCHES):
         weighted = instance.reweighted(steering.weights)
         step = _step(weighted, exchange)
-        heuristics.run(
-            "search", weighted, step, budget.share(step, SEARCHES), seed + turn * 2**32, given
-        )
+        search("search", weighted, step, budget.share(step, SEARCHES), seed + turn * 2**32, given)
         if budget.late:
             return
         if step.best():
@@ -118,7 +118,6 @@ def narrow(instance: Instance, exchange: Exchange, task: Task) -> None:
     a further line, which lowers the cap again.
     """
     assert task.goal
-    prove = problem_of(instance).module("models", "proof").prove
     region, steering = Region(task.goal, task.floor), Steering(task.goal)
     for _ in range(MOST_WEIGHTS):
         weighted = instance.reweighted(steering.weights)

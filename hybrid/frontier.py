@@ -13,19 +13,20 @@ import numpy as np
 
 from ..heuristics.budget import Budget
 from ..instances.arrays import Floats
-from ..instances.base import FORMAT, Instance, Plan
+from ..instances.base import FORMAT, Instance, Plan, amount
 from ..instances.errors import InputError
 from ..instances.files import FilePath
 from ..instances.formats.writing import write_plan
 from ..models.task import Task
 from .compilation import compile_kernels
-from .interrupts import stopping_on_ctrl_c
+from .interrupts import on_ctrl_c
 from .objectives import Archive, Step
 from .options import Options
 from .problems import problem_of
 from .prover import Prover
 from .schedule import GRACE, POLL
 from .threads import default_threads, in_thread
+from .working_units import search
 
 SEARCHES = 16  # in each thread, over the whole time
 TIE_BREAK = 1e-3  # the weight of the other objective at an end of the frontier
@@ -69,9 +70,11 @@ class Frontier:
         write_plan(self.to_dict(), problem_of(self.instance).module("instances").Plan, path)
 
     def __str__(self) -> str:
-        lines = ["point" + "".join(f"{name:>16}" for name in self.instance.weights)]
+        rows = [["point", *self.instance.weights]]
         for number, (objectives, _) in enumerate(self.points, 1):
-            lines.append(f"{number:>5}" + "".join(f"{v:>16,.2f}" for v in objectives.values()))
+            rows.append([str(number), *map(amount, objectives.values())])
+        width = max(16, 2 + max(len(cell) for row in rows for cell in row))
+        lines = [f"{first:>5}" + "".join(c.rjust(width) for c in cells) for first, *cells in rows]
         verdict = (
             "proved complete by epsilon-constraint"
             if self.proved
@@ -100,7 +103,7 @@ def frontier(
     options = Options("hybrid", None, "strong", time_limit, None, 0.0, seed, threads)
     options.validate(problem)
     archive = Archive(instance, options.seconds)
-    with stopping_on_ctrl_c(archive):
+    with on_ctrl_c(archive.stop):
         if reason := problem.module("instances").why_infeasible(instance):
             archive.note(reason)
             archive.stop("infeasible")
@@ -116,7 +119,7 @@ def frontier(
         stop_reason=str(archive.stop_reason),
         runtime=archive.elapsed(),
         seed=int(seed),
-        notes=archive.notes,
+        notes=list(dict.fromkeys(archive.notes)),
         instance=instance,
     )
 
@@ -136,8 +139,8 @@ def _explore(instance: Instance, archive: Archive, options: Options) -> None:
                 archive.stop("proved")
             elif len(searches) < options.threads - proving:
                 searches.append(in_thread(searcher.run))
-            for search in filter(Future.done, searches):
-                search.result()
+            for ended in filter(Future.done, searches):
+                ended.result()
             time.sleep(POLL)
     finally:
         prover.close()
@@ -154,7 +157,6 @@ class _Searcher:
         self._tried: Counter[tuple[float, float]] = Counter()
 
     def run(self) -> None:
-        heuristics = problem_of(self._instance).module("heuristics")
         while self._archive.seconds_left():
             with self._lock:
                 turn = next(self._turns)
@@ -163,12 +165,15 @@ class _Searcher:
             for _, plan in self._archive.points():
                 step.offer_plan(plan, "an earlier search")
             budget = Budget(step, seconds=self._options.seconds / SEARCHES)
-            heuristics.run("search", instance, step, budget, self._options.seed + turn * 2**40)
+            search("search", instance, step, budget, self._options.seed + turn * 2**40)
 
     def _weights(self, turn: int) -> Floats:
         points = np.array([objectives for objectives, _ in self._archive.points()])
-        if turn < 2 or len(points) < 2:
-            return np.roll([1, TIE_BREAK], turn)
+        if not len(points):
+            return np.roll([1.0, 0.0], turn)
+        if turn < 4 or len(points) < 2:
+            sizes = points.max(axis=0)  # so that the tie-break is slight in any units
+            return np.roll([1, TIE_BREAK], turn) / np.where(sizes > 0, sizes, 1)
         steps = np.abs(np.diff(points, axis=0))
         tries = np.array([self._tried[first, second] for first, second in steps])
         widest = (np.hypot(*(steps / steps.sum(axis=0)).T) / 4.0**tries).argmax()

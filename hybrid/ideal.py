@@ -14,6 +14,7 @@ from .options import Options
 from .problems import problem_of
 from .result import OPTIMAL_GAP
 from .schedule import Schedule
+from .working_units import counting_bound
 
 SHARE = 0.25  # of the time, at most, for each objective
 
@@ -70,8 +71,7 @@ def _alone(
 ) -> Step:
     step = Step(instance, board, inf, seconds)
     step.passes_on, step.closed = False, OPTIMAL_GAP
-    bound = problem_of(instance).module("models", "quick_bound").quick_bound(instance)
-    step.offer_bound(bound, "counting bound")
+    step.offer_bound(counting_bound(instance), "counting bound")
     if step.seconds_left():
         ours = replace(
             options,

@@ -1,5 +1,6 @@
 """Formulations for users: as Pyomo models, and as files for other solvers."""
 
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -7,9 +8,10 @@ from ..instances.base import Instance, Plan
 from ..instances.errors import InputError, require_choice, shown
 from ..instances.files import FilePath, Source, require_writable
 from ..models.export import SUFFIXES, write_model
-from ..models.formulation import why_too_large
+from ..models.formulation import Formulation, Unfit, Values, why_too_large
 from .inputs import valid_start
 from .problems import FORMULATIONS, problem_of
+from .working_units import users_network
 
 
 def build_model(
@@ -18,28 +20,44 @@ def build_model(
     """A plain Pyomo ConcreteModel. With `start`, its variables hold that plan's values."""
     import pyomo.environ as pyo
 
+    from ..models.solutions import held_plan
+
     formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
     require_choice("formulation", formulation, FORMULATIONS)
+    network = users_network(instance)
     plan = None if start is None else valid_start(instance, start)
     if reason := why_too_large(
-        formulations.nonzeros(instance, formulation), seconds=inf, memory=inf
+        formulations.nonzeros(network, formulation), seconds=inf, memory=inf
     ):
         raise InputError(f"the {formulation} formulation {reason}")
-    built = formulations.formulate(instance, formulation, plan)
+    built = formulations.formulate(network, formulation, plan)
     if plan is not None:
         for variable in built.model.component_data_objects(pyo.Var):
             variable.set_value(0, skip_validation=True)
-        for variable, value in built.values(plan):
+        for variable, value in _start_values(built, plan):
             variable.set_value(float(value), skip_validation=True)
-    built.model.read_plan = built.plan
+    built.model.read_plan = partial(held_plan, built)
     return built.model
 
 
+def _start_values(built: Formulation, plan: Plan) -> Values:
+    try:
+        return list(built.values(plan))
+    except Unfit:
+        raise InputError(
+            "the start plan is valid, but does something that this formulation leaves out because "
+            "no optimal plan needs it; allowed: another start or formulation"
+        ) from None
+
+
 def plan_of(model: Any) -> Plan:
-    """The plan that the variables of a model from `build_model` hold. Give it to `check`."""
+    """The plan that the variables of a model from `build_model` hold. Give it to `check`.
+
+    Raises InputError if the model is not solved, or its values are no plan.
+    """
     if not hasattr(model, "read_plan"):
         raise InputError(f"got {shown(model)}; allowed: a model from build_model")
-    return model.read_plan(lambda variable: variable.value or 0.0)
+    return model.read_plan()
 
 
 def export(instance: Instance, path: FilePath, formulation: str = "strong") -> None:

@@ -9,6 +9,7 @@ from ..models.task import Task
 from .board import Board
 from .problems import problem_of
 from .result import OPTIMAL_GAP
+from .working_units import prove
 
 DISTINCT = 1e-6  # the relative difference from which two values count as different
 
@@ -27,7 +28,9 @@ class Archive(Board):
         super().__init__(instance, seconds)
         self._plans: dict[tuple[float, float], Any] = {}
 
-    def offer_plan(self, plan: Any, source: str) -> None:
+    def offer_plan(self, plan: Any, source: str) -> float:
+        """It has no single cost to return."""
+
         def as_good(one: tuple[float, float], other: tuple[float, float]) -> bool:
             return all(a <= b * (1 + 1e-9) for a, b in zip(one, other, strict=True))
 
@@ -36,6 +39,7 @@ class Archive(Board):
             if new and not any(as_good(known, new) for known in self._plans):
                 kept = {known: p for known, p in self._plans.items() if not as_good(new, known)}
                 self._plans = {**kept, new: plan}
+        return inf
 
     def points(self) -> list[tuple[tuple[float, float], Any]]:
         """By rising first objective."""
@@ -54,12 +58,19 @@ class Step(Board):
         self._whole, self._cap = whole, cap
         self.passes_on = True
 
-    def offer_plan(self, plan: Any, source: str) -> None:
+    def offer_plan(self, plan: Any, source: str) -> float:
         if self.passes_on:
             self._whole.offer_plan(plan, source)
         check = self._check(self._instance, plan)
-        if list(check.objectives.values())[1] <= self._cap:
-            self.offer_checked(plan, check, source)
+        within_cap = list(check.objectives.values())[1] <= self._cap
+        return self.offer_checked(plan, check, source) if within_cap else inf
+
+    def note(self, text: str) -> None:
+        self._whole.note(text)
+
+    def _note_no_plan(self, text: str) -> None:
+        """Under a cap that is how a sweep ends, and no news."""
+        self.notes.append(text)
 
     def seconds_left(self) -> float:
         return min(super().seconds_left(), self._whole.seconds_left())
@@ -80,11 +91,9 @@ def sweep(instance: Instance, exchange: Exchange, task: Task) -> bool:
     first_only, cap = instance.reweighted((1, 0)), inf
     while cap >= 0:
         step = Step(first_only, exchange, cap)
-        problem_of(instance).module("models", "proof").prove(
-            first_only, step, task._replace(cap=cap)
-        )
+        prove(first_only, step, task._replace(cap=cap))
         gap = step.progress().gap
         if gap is None or gap > OPTIMAL_GAP:
             return step.stop_reason == "infeasible"
-        cap = step.point[1] * (1 - DISTINCT) - 1e-9
+        cap = step.point[1] * (1 - DISTINCT) or -1.0
     return True

@@ -65,6 +65,11 @@ class Options:
         require_whole("seed", self.seed, 0)
         require_whole("threads", self.threads, 1, MOST_THREADS)
 
+    def needs_kernels(self, problem: Problem) -> bool:
+        if self.method == "exact":
+            return problem.exact_has_kernels and self.formulation == "strong" and self.seconds > 0
+        return not callable(self.method)
+
     @property
     def supplier(self) -> Method:
         return supplier_of(self.method, self.heuristic)

@@ -18,6 +18,7 @@ class Problem:
     algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
     # Where a proof can use every core: for how many of these seconds the search comes first.
     head_start: Callable[[Any, float], float] = lambda instance, seconds: inf
+    exact_has_kernels: bool = False  # its `strong` is solved by our own column generation
 
     @property
     def heuristics(self) -> tuple[str, ...]:
@@ -46,7 +47,7 @@ PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
         Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
-        Problem("pdpsi", ("hgap", "phb"), _before_sequences),
+        Problem("pdpsi", ("hgap", "phb"), _before_sequences, exact_has_kernels=True),
         Problem("multibatch", ("sga", "dga")),
         Problem("discount", ("ga", "pso"), _before_blocks),
         Problem("concrete", ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit")),

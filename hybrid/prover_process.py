@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import sys
+import signal
 import threading
 import time
 from contextlib import suppress
@@ -10,10 +10,12 @@ from math import inf
 from typing import IO, Any
 
 from ..instances.base import Instance
+from ..models.task import Task
 from .board import Board
 from .compromise import narrow
 from .objectives import sweep
 from .problems import problem_of
+from .working_units import prove
 
 
 class Relay(Board):
@@ -22,20 +24,21 @@ class Relay(Board):
     def __init__(self, instance: Instance, seconds: float, pipe: IO[bytes]) -> None:
         super().__init__(instance, seconds)
         self._pipe, self._sending = pipe, threading.Lock()
-        self._highest_sent = -inf
+        self._highest_sent: dict[str, float] = {}  # by source, since one may be dropped
         self.sends_all_plans = False
 
     def receive(self, plan: Any) -> None:
         super().offer_plan(plan, "the parent")
 
-    def offer_plan(self, plan: Any, source: str) -> None:
-        super().offer_plan(plan, source)
+    def offer_plan(self, plan: Any, source: str) -> float:
+        cost = super().offer_plan(plan, source)
         if self.sends_all_plans or ((best := self.best()) and best.plan is plan):
             self.send("plan", plan, source)
+        return cost
 
     def offer_bound(self, bound: float, source: str) -> None:
-        if bound > self._highest_sent:
-            self._highest_sent = bound
+        if bound > self._highest_sent.get(source, -inf):
+            self._highest_sent[source] = bound
             self.send("bound", bound, source)
             super().offer_bound(bound, source)
 
@@ -48,39 +51,59 @@ class Relay(Board):
             self._pipe.flush()
 
 
-def _listen(relay: Relay) -> None:
+def carry_out(task: Task | None, instance: Instance, relay: Relay) -> bool:
+    """Returns whether all of the task was done. Without one, the kernels are compiled."""
+    if not task:
+        problem_of(instance).module("models", "proof").warm_up(lambda small: Board(small, inf))
+    elif task.goal:
+        narrow(instance, relay, task)
+    elif task.cap is None:
+        prove(instance, relay, task)
+    else:
+        relay.sends_all_plans = True
+        return sweep(instance, relay, task)
+    return True
+
+
+def _listen(relay: Relay, messages: IO[bytes]) -> None:
     """The pipe closes when the parent ends, however it ends, so this process never outlives it."""
-    with suppress(EOFError, pickle.UnpicklingError):
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            relay.receive(pickle.load(sys.stdin.buffer))
+            relay.receive(pickle.load(messages))
     os._exit(0)
 
 
+def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Duplicates of standard input and output, which themselves then lead nowhere.
+
+    What a library prints must not get between the messages. And on Windows, loading OpenBLAS
+    waits for descriptor 0, which a thread that is reading from it holds (numpy issue 24290).
+    """
+    messages, pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    os.close(nowhere)
+    return messages, pipe
+
+
 def main() -> None:
-    pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not get between the messages
-    instance, task, deadline, plan = pickle.load(sys.stdin.buffer)
+    messages, pipe = _private_pipes()
+    # A service manager sends SIGTERM to all processes. The parent ends this one, once it is done.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    instance, task, deadline, plan = pickle.load(messages)
     relay = Relay(instance, deadline - time.time(), pipe)
+    relay.send("pid", os.getpid())
     relay.goal = task and task.goal
     try:
         if plan:
             relay.receive(plan)
-        threading.Thread(target=_listen, args=[relay], daemon=True).start()
-        proof = problem_of(instance).module("models", "proof")
-        complete = True
-        if not task:
-            proof.warm_up(lambda small: Board(small, inf))
-        elif task.goal:
-            narrow(instance, relay, task)
-        elif task.cap is None:
-            proof.prove(instance, relay, task)
-        else:
-            relay.sends_all_plans = True
-            complete = sweep(instance, relay, task)
-        relay.send("finished", complete)
+        threading.Thread(target=_listen, args=[relay, messages], daemon=True).start()
+        relay.send("finished", carry_out(task, instance, relay))
     except Exception as error:
         relay.send("failure", f"{type(error).__name__}: {error}")
-    os._exit(0)
+    finally:
+        os._exit(0)
 
 
 if __name__ == "__main__":

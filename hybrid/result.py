@@ -10,6 +10,7 @@ from ..instances.goals import Goal
 from .problems import problem_of
 
 OPTIMAL_GAP = 1e-6
+GOAL_NOISE = 1e-9  # a goal's value is a difference of ratios near 1
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -21,9 +22,9 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     return (objective - bound) / bound if bound > 0 else None
 
 
-def is_above(bound: float, cost: float) -> bool:
+def is_above(bound: float, cost: float, noise: float = 0.0) -> bool:
     """By more than rounding explains, which for a checked plan's cost makes the bound a fault."""
-    return bound > cost * (1 + OPTIMAL_GAP) + 1e-9
+    return bound > cost * (1 + OPTIMAL_GAP) + noise
 
 
 class Progress(NamedTuple):

@@ -15,6 +15,7 @@ from .problems import problem_of
 from .prover import Prover
 from .result import Progress
 from .threads import in_thread
+from .working_units import search
 
 Callback = Callable[[Progress], object]
 
@@ -103,16 +104,15 @@ class Schedule:
             if callable(name):
                 run_function(name, self._instance, board, seed)
                 return
-            heuristics = self._problem.module("heuristics")
             if opens_hybrid and not board.best():
                 limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
                 budget = Budget(board, FIRST_GENERATIONS, limit)
-                heuristics.run(self._problem.algorithms[0], self._instance, board, budget, seed)
+                search(self._problem.algorithms[0], self._instance, board, budget, seed)
             budget = Budget(board, options.iterations, seconds)
             if board.goal and name == "search":
                 steered_search(self._instance, board, board.goal, budget, seed, options.parameters)
             else:
-                heuristics.run(name, self._instance, board, budget, seed, options.parameters)
+                search(name, self._instance, board, budget, seed, options.parameters)
 
         self._searches.append(in_thread(run))
         self._searches[-1].add_done_callback(lambda _: board.changed.set())
@@ -143,7 +143,9 @@ class Schedule:
         held_back = options.repeatable and options.method == "hybrid" and not prover.finished
         while not prover.plans.empty() and not held_back:
             plan, source = prover.plans.get()
-            if not options.heuristic:
+            if options.heuristic:
+                self._board.witness(plan)
+            else:
                 self._board.offer_plan(plan, source)
 
     def _wait(self, until: Callable[[], bool] | None = None) -> None:
@@ -153,7 +155,7 @@ class Schedule:
             board.changed.clear()
             self._raise_failures()
             self.report()
-            searching = not all(search.done() for search in self._searches)
+            searching = not all(running.done() for running in self._searches)
             if (
                 not (self._proving() or searching)
                 or not board.seconds_left()
@@ -163,6 +165,5 @@ class Schedule:
             board.changed.wait(min(POLL, board.seconds_left()))
 
     def _raise_failures(self) -> None:
-        for search in self._searches:
-            if search.done():
-                search.result()
+        for running in filter(Future.done, self._searches):
+            running.result()

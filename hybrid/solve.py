@@ -14,13 +14,14 @@ from .compilation import compile_kernels, load_kernels
 from .functions import plan_by
 from .ideal import aim
 from .inputs import check, valid_start
-from .interrupts import stopping_on_ctrl_c
+from .interrupts import on_ctrl_c
 from .options import Function, Method, Options, name_of
 from .parameters import given_parameters
 from .problems import problem_of
 from .result import OPTIMAL_GAP, Result
 from .schedule import Callback, Schedule
 from .threads import default_threads
+from .working_units import counting_bound
 
 
 def solve(
@@ -72,7 +73,7 @@ def solve(
     if callable(start):
         start = plan_by(start, instance, seed, options.seconds / 2)
     schedule = Schedule(instance, options, board, callback)
-    with stopping_on_ctrl_c(board):
+    with on_ctrl_c(board.stop):
         first_plan = None if start is None else valid_start(instance, start)
         if not first_plan and (reason := problem.module("instances").why_infeasible(instance)):
             board.note(reason)
@@ -81,20 +82,19 @@ def solve(
             if objective == WEIGHTED:
                 if first_plan:
                     board.offer_plan(first_plan, "the start plan")
-                bound = problem.module("models", "quick_bound").quick_bound(instance)
-                board.offer_bound(bound, "counting bound")
+                board.offer_bound(counting_bound(instance), "counting bound")
             else:
                 schedule.floor = aim(instance, options, board, first_plan, schedule.report)
-            if method != "exact" and not callable(method) and not board.stop_reason:
+            if options.needs_kernels(problem) and not board.stop_reason:
                 compile_kernels(problem, board)
                 first = [heuristic] if heuristic else [problem.algorithms[0], "search"]
                 used = first if method == "hybrid" else [method]
-                load_kernels(problem, board, [name for name in used if isinstance(name, str)])
+                load_kernels(problem, board, [n for n in problem.heuristics if n in used])
             if not board.stop_reason:
                 schedule.run()
         schedule.report()
-    start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
-    return _result(instance, options, board, start_cost)
+        start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
+        return _result(instance, options, board, start_cost)
 
 
 def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
@@ -108,13 +108,15 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             status = "infeasible" if board.stop_reason == "infeasible" else "unknown"
         else:
             status = "optimal" if end.gap is not None and end.gap <= OPTIMAL_GAP else "feasible"
+        # What stopped the solve may have been a bound that was dropped afterwards.
+        refuted = board.stop_reason in ("optimal", "infeasible") and status != board.stop_reason
         return Result(
             status=status,
             objective=end.objective,
             lower_bound=bound,
             costs=board.check.costs,
             objectives=board.check.objectives,
-            stop_reason=str(board.stop_reason),
+            stop_reason="finished" if refuted else str(board.stop_reason),
             runtime=end.time,
             method=name_of(options.method),
             heuristic=name_of(options.heuristic) if options.heuristic else None,

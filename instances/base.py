@@ -14,7 +14,6 @@ from .goals import Goal
 from .tables import Matrix, Row, parse_settings, parse_table
 
 FORMAT = 1
-TOLERANCE = 1e-5  # to which every rule holds
 
 T = TypeVar("T")
 _hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
@@ -211,20 +210,30 @@ class Check:
 
 
 def amount(value: float) -> str:
-    """Two decimals, or six for what is below 1."""
-    return f"{value:.6f}" if 0 < abs(value) < 1 else f"{value:,.2f}"
+    """Two decimals; below 1 six, and below 0.001 six digits."""
+    if 0 < abs(value) < 1:
+        return f"{value:.6f}" if abs(value) >= 1e-3 else f"{value:.6g}"
+    return f"{value:,.2f}"
+
+
+def brief(value: float) -> str:
+    """For a table: two decimals, or three digits of what those would hide."""
+    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:,.2f}"
 
 
 def cost_lines(costs: Mapping[str, float], objectives: Mapping[str, float]) -> list[str]:
     """The total cost and its parts, a line each."""
     if objectives and costs.keys() != objectives.keys():  # priced by a goal
         lines = [f"{name:<16}{amount(value)}" for name, value in costs.items()]
-        return lines + [f"  {name.replace('_', ' '):<14}{v:,.2f}" for name, v in objectives.items()]
-    total = f"{fsum(costs.values()):,.2f}"
+        return lines + [
+            f"  {name.replace('_', ' '):<14}{amount(v)}" for name, v in objectives.items()
+        ]
+    total, small = amount(fsum(costs.values())), fsum(costs.values()) < 1
     lines = [f"{'cost':<16}{total}"]
     for part, cost in costs.items():
-        unweighted = f" (unweighted: {objectives[part]:,.2f})" if part in objectives else ""
-        lines.append(f"  {part.replace('_', ' '):<14}{cost:>{len(total)},.2f}{unweighted}")
+        unweighted = f" (unweighted: {amount(objectives[part])})" if part in objectives else ""
+        text = amount(cost) if small else f"{cost:,.2f}"
+        lines.append(f"  {part.replace('_', ' '):<14}{text:>{len(total)}}{unweighted}")
     return lines
 
 

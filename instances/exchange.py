@@ -20,8 +20,8 @@ class Exchange(Protocol):
     def best(self) -> Priced | None:
         """The best plan so far, from anyone."""
 
-    def offer_plan(self, plan: Any, source: str) -> None:
-        """Hand in a plan. It counts only if the checker accepts it."""
+    def offer_plan(self, plan: Any, source: str) -> float:
+        """Hand in a plan. Returns the checker's cost, or infinity if the plan does not count."""
 
     def offer_bound(self, bound: float, source: str) -> None:
         """Hand in a proven lower bound. Infinity proves that there is no plan."""

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .scale import OUTLYING, ordinary
+
 
 def distances_from(leg: NDArray[np.float64], origin: int) -> NDArray[np.float64]:
     """Dijkstra's algorithm on a full matrix, where scipy would read a zero as no leg."""
@@ -16,5 +18,16 @@ def distances_from(leg: NDArray[np.float64], origin: int) -> NDArray[np.float64]
 
 def by_nearness(leg: NDArray[np.float64], size: int) -> NDArray[np.int64]:
     """For each of the first `size` nodes: itself, then the others by the way there and back."""
-    apart = (leg + leg.T)[:size, :size] - np.eye(size)
-    return np.argsort(apart, axis=1, kind="stable")
+    return np.argsort(there_and_back(leg[:size, :size]) - np.eye(size), axis=1, kind="stable")
+
+
+def there_and_back(leg: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Two nodes stay near if the road between them is closed only one way."""
+    return np.minimum(leg + leg.T, OUTLYING * np.minimum(leg, leg.T))
+
+
+def near_leg(leg: NDArray[np.float64]) -> float:
+    """The usual leg to one of a node's five nearest, without those of no length and "no road"."""
+    nearest = np.sort(np.where(leg > 0, leg, np.inf), axis=1)[:, :5]
+    usual = float(np.median(ordinary(nearest[:, :1])))
+    return float(np.median(ordinary(nearest, OUTLYING * usual)))

@@ -105,7 +105,11 @@ def parse_row(kind: type[R], table: str, index: int, row: Any, faults: list[str]
 
 def rounded(row: dict[str, Any]) -> dict[str, Any]:
     """A row of computed values, without the noise in their last digits."""
-    return {name: round(v, 6) if isinstance(v, float) else v for name, v in row.items()}
+    return {name: _rounded(v) if isinstance(v, float) else v for name, v in row.items()}
+
+
+def _rounded(value: float) -> float:
+    return round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}")
 
 
 def repeated(table: str, rows: Sequence[Row], *key: str) -> Iterator[str]:

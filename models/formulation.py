@@ -18,6 +18,11 @@ class Unfit(Exception):
 
 
 class Formulation(Protocol):
+    """One whose binaries settle the whole plan also has `decisions`; see `retries`.
+
+    One whose `plan` improves on a solution also has `held_plan`, which leaves it as it is.
+    """
+
     model: Any  # a Pyomo ConcreteModel
 
     def values(self, plan: Any) -> Values:

@@ -1,6 +1,6 @@
 """The one adapter to HiGHS: Pyomo MILPs, and LPs that grow by rows and columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..instances.arrays import Floats, Ints
+from .equilibration import equilibrated, objective_unit
 from .formulation import Value, Values
 
 Status = highspy.HighsModelStatus
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 ESTIMATE_ITERATIONS = 40
+SHARP_TOLERANCE = 1e-8
+WIDEST_SPREAD = 1e9  # within a row; beyond it HiGHS has been seen to cut off the optimum
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no cost is negative
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
@@ -28,6 +31,10 @@ class LpSolution(NamedTuple):
     reduced_costs: Floats
     activities: Floats
     duals: Floats
+
+
+def _ignore(reported: Any) -> None:
+    pass
 
 
 class _Solver:
@@ -126,36 +133,73 @@ class MipOutcome(NamedTuple):
 
 
 class MixedIntegerProgram(_Solver):
-    """A Pyomo model, transferred once."""
+    """A Pyomo model, scaled and transferred once.
+
+    If `doubt` is set, it says why HiGHS's bounds on this model are not reported.
+    """
 
     def __init__(self, model: Any, seed: int = 0, **options: Any) -> None:
+        from pyomo.common.errors import InfeasibleConstraintException
         from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
         super().__init__()
         self._set(mip_rel_gap=1e-7, mip_abs_gap=1e-9, random_seed=seed % 2**31)
         self._set(**options)
-        form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM")
+        self.doubt: str | None = None
+        self._contradicts_itself = False  # by a constraint that has no variable to satisfy it
+        try:
+            self._transfer(LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM"))
+        except InfeasibleConstraintException:
+            self._contradicts_itself = True
+
+    def _transfer(self, form: Any) -> None:
         self._column = {id(variable): k for k, variable in enumerate(form.columns)}
         self._constant = float(form.c_offset[0])
         side = np.array([row.bound_type for row in form.rows])
         limits = np.array([variable.bounds for variable in form.columns], float).reshape(-1, 2)
+        entries = sparse.csc_array(form.A, dtype=float)
+        rows, self._units, spread = equilibrated(entries, limits[:, 1])
+        entries.data *= rows[entries.indices] * np.repeat(self._units, np.diff(entries.indptr))
+        if spread > WIDEST_SPREAD:
+            self.doubt = (
+                f"the data span {np.log10(spread):.0f} orders of magnitude in one rule, which is "
+                "too wide to trust HiGHS; its plans are used, but its bounds are not"
+            )
+        # HiGHS cannot tell whole numbers apart in a scaled column. Letting them be is a relaxation.
         self._integer = np.array([variable.is_integer() for variable in form.columns], np.int32)
+        self._integer[self._units > 1] = 0
+        costs = form.c.toarray()[0] * self._units
+        self._money = objective_unit(costs)
         status = self._highs.passModel(
             len(form.columns),
             len(form.rows),
-            form.A.nnz,
+            entries.nnz,
             highspy.MatrixFormat.kColwise,
             highspy.ObjSense.kMinimize,
-            self._constant,
-            form.c.toarray()[0],
-            np.nan_to_num(limits[:, 0], nan=-np.inf),
-            np.nan_to_num(limits[:, 1], nan=np.inf),
-            np.where(side <= 0, form.rhs, -np.inf),
-            np.where(side >= 0, form.rhs, np.inf),
-            *_packed(form.A)[1:],
+            self._constant / self._money,
+            costs / self._money,
+            np.where(np.isnan(limits[:, 0]), -np.inf, limits[:, 0]) / self._units,
+            np.where(np.isnan(limits[:, 1]), np.inf, limits[:, 1]) / self._units,
+            np.where(side <= 0, form.rhs, -np.inf) * rows,
+            np.where(side >= 0, form.rhs, np.inf) * rows,
+            *_packed(entries)[1:],
             self._integer,
         )
         _require(status, "the model")
+
+    def exclude(self, binaries: Iterable[Any], value: Value) -> None:
+        """A no-good cut: at least one of these variables must take its other value."""
+        chosen = [variable for variable in binaries if id(variable) in self._column]
+        columns = np.array([self._column[id(variable)] for variable in chosen], np.int32)
+        signs = np.array([-1.0 if value(variable) > 0.5 else 1.0 for variable in chosen])
+        lower = 1.0 - np.count_nonzero(signs < 0)
+        self._contradicts_itself = not chosen
+        _require(self._highs.addRow(lower, np.inf, len(columns), columns, signs), "a cut")
+
+    def sharpen(self) -> None:
+        """Accept no solution that leans on the usual tolerance."""
+        self._set(mip_feasibility_tolerance=SHARP_TOLERANCE)
+        self._highs.clearSolver()
 
     def solve(
         self,
@@ -163,8 +207,8 @@ class MixedIntegerProgram(_Solver):
         *,
         start: Values | None = None,
         nodes: int | None = None,
-        on_solution: Callable[[Value], None] = lambda value: None,
-        on_bound: Callable[[float], None] = lambda bound: None,
+        on_solution: Callable[[Value], None] = _ignore,
+        on_bound: Callable[[float], None] = _ignore,
         next_start: Callable[[], Values | None] = lambda: None,
         should_stop: Callable[[], bool] | None = None,
     ) -> MipOutcome:
@@ -174,6 +218,10 @@ class MixedIntegerProgram(_Solver):
         reports the bounds of a restricted model. Without `should_stop` it reports only at its
         end, and so never waits for another thread's Python.
         """
+        if self._contradicts_itself:
+            on_bound(np.inf)
+            return MipOutcome(True, np.inf, np.inf)
+        on_bound = _ignore if self.doubt else on_bound
         highs = self._highs
         failures: list[BaseException] = []
 
@@ -188,7 +236,7 @@ class MixedIntegerProgram(_Solver):
 
         def interrupt(event: Any) -> None:
             if np.isfinite(bound := event.data_out.mip_dual_bound):
-                on_bound(bound)
+                on_bound(bound * self._money)
             event.interrupt(bool(failures or (should_stop and should_stop())))
 
         def feed(event: Any) -> None:
@@ -214,7 +262,8 @@ class MixedIntegerProgram(_Solver):
             highs.run()
         if failures:
             raise failures[0]
-        return self._outcome(on_solution, on_bound)
+        outcome = self._outcome(on_solution, on_bound)
+        return outcome._replace(bound=-np.inf) if self.doubt else outcome
 
     def _outcome(
         self, on_solution: Callable[[Value], None], on_bound: Callable[[float], None]
@@ -231,10 +280,12 @@ class MixedIntegerProgram(_Solver):
             raise HighsError(f"HiGHS ended with {self._highs.modelStatusToString(status)!r}")
         finished, objective = status == Status.kOptimal, np.inf
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            objective = info.objective_function_value
+            objective = info.objective_function_value * self._money
             on_solution(self._reader(self._highs.getSolution().col_value))
         # Without integers HiGHS solves an LP, and its mip_dual_bound means nothing.
-        bound = info.mip_dual_bound if self._integer.any() else objective if finished else -np.inf
+        bound = objective if finished else -np.inf
+        if self._integer.any():
+            bound = info.mip_dual_bound * self._money
         on_bound(bound)
         return MipOutcome(finished, objective, bound)
 
@@ -243,10 +294,12 @@ class MixedIntegerProgram(_Solver):
         for variable, value in values:
             if id(variable) in self._column:
                 vector[self._column[id(variable)]] = value
-        return vector
+        return vector / self._units
 
     def _reader(self, solution: ArrayLike) -> Value:
-        vector = np.where(self._integer, np.rint(solution), solution).tolist()
+        vector = np.where(
+            self._integer, np.rint(solution), np.multiply(solution, self._units)
+        ).tolist()
         return lambda v: vector[self._column[id(v)]] if id(v) in self._column else 0.0
 
 

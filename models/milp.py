@@ -6,34 +6,40 @@ from typing import Any
 from ..instances.exchange import Exchange
 from .formulation import Formulation, Unfit, Value, Values, why_too_large
 from .highs import MipOutcome, MixedIntegerProgram
+from .retries import solve_checked
 from .task import Task
 
 
 class Catalogue:
     """A problem's formulations by name. Each is a class that is built on the problem's network."""
 
-    def __init__(
-        self, network_of: Callable[[Any], Any], kind_of: Callable[[Any, str], Any]
-    ) -> None:
-        self._network_of, self._kind_of = network_of, kind_of
+    def __init__(self, kind_of: Callable[[Any, str], Any]) -> None:
+        self._kind_of = kind_of
 
-    def nonzeros(self, instance: Any, name: str) -> int:
-        network = self._network_of(instance)
+    def nonzeros(self, network: Any, name: str) -> int:
         return self._kind_of(network, name).nonzeros(network)
 
-    def formulate(self, instance: Any, name: str, start: Any = None) -> Formulation:
-        network = self._network_of(instance)
+    def formulate(self, network: Any, name: str, start: Any = None) -> Formulation:
         return self._kind_of(network, name)(network, start)
 
-    def solve(self, instance: Any, exchange: Exchange, task: Task, **options: Any) -> bool:
+    def solve(
+        self,
+        network: Any,
+        exchange: Exchange,
+        task: Task,
+        extend: Callable[[Any], None] | None = None,
+        **options: Any,
+    ) -> bool:
         """Build around the best plan and solve, unless it is too large. True if HiGHS finished."""
         seconds, best = exchange.seconds_left(), exchange.best()
         if not seconds:
             return False
-        if reason := why_too_large(self.nonzeros(instance, task.formulation), seconds):
+        if reason := why_too_large(self.nonzeros(network, task.formulation), seconds):
             exchange.note(f"the {task.formulation} formulation was not tried: it {reason}")
             return False
-        formulation = self.formulate(instance, task.formulation, best and best.plan)
+        formulation = self.formulate(network, task.formulation, best and best.plan)
+        if extend:
+            extend(formulation.model)
         source = f"HiGHS on the {task.formulation} formulation"
         return solve_formulation(formulation, exchange, source, task, **options).finished
 
@@ -47,6 +53,8 @@ def solve_formulation(
 ) -> MipOutcome:
     """Warm-start HiGHS with each new best plan."""
     program = MixedIntegerProgram(formulation.model, task.seed, **options)
+    if program.doubt:
+        exchange.note(program.doubt)
     fed: Any = None
 
     def next_start() -> Values | None:
@@ -60,18 +68,20 @@ def solve_formulation(
         except Unfit:
             return None
 
-    def on_solution(value: Value) -> None:
-        exchange.offer_plan(formulation.plan(value), source)
+    def price(value: Value) -> float:
+        return exchange.offer_plan(formulation.plan(value), source)
 
     def on_bound(bound: float) -> None:
         exchange.offer_bound(bound, source)
 
     # Stopping a little early leaves time to turn the last solution into a plan.
-    return program.solve(
+    return solve_checked(
+        program,
         0.98 * exchange.seconds_left(),
+        price,
+        getattr(formulation, "decisions", None),
         start=next_start(),
         nodes=task.nodes,
-        on_solution=on_solution,
         on_bound=on_bound,
         next_start=next_start,
         should_stop=lambda: not exchange.seconds_left(),

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from ..hybrid.frontier import Frontier
 from ..hybrid.problems import problem_of
 from ..hybrid.result import Result
-from ..instances.base import amount
+from ..instances.base import amount, brief
 from ..instances.errors import InputError, printable, shown
 from ..instances.files import FilePath, require_writable, write_text
 from .drawing import WIDTH, Picture
@@ -128,5 +128,5 @@ def _table(name: str, rows: Sequence[Mapping[str, Any]]) -> Table:
 
 def _cell(value: Any, whole: bool = False) -> str:
     if isinstance(value, int | float):
-        return f"{value:,.0f}" if whole or isinstance(value, int) else f"{value:,.2f}"
+        return f"{value:,.0f}" if whole or isinstance(value, int) else brief(value)
     return "" if value is None else printable(value)

@@ -12,19 +12,16 @@ from rich.text import Text
 
 from ..hybrid.problems import problem_of
 from ..hybrid.result import Progress, Result
+from ..instances.base import amount, brief
 from ..instances.errors import printable
 
 ROWS_SHOWN = 20
 
 
 def progress_line(progress: Progress) -> str:
-    def number(value: float | None, style: str) -> str:
-        return "-" if value is None else format(value, style)
-
-    return (
-        f"{progress.time:6.1f} s   plan {number(progress.objective, ',.2f')}   "
-        f"bound {number(progress.lower_bound, ',.2f')}   gap {number(progress.gap, '.2%')}"
-    )
+    plan, bound = ("-" if value is None else amount(value) for value in progress[1:])
+    gap = "-" if progress.gap is None else f"{progress.gap:.2%}"
+    return f"{progress.time:6.1f} s   plan {plan}   bound {bound}   gap {gap}"
 
 
 @contextmanager
@@ -84,4 +81,4 @@ def aligned(rows: Sequence[Sequence[str]], is_text: Sequence[bool]) -> list[str]
 
 
 def _cell(value: Any) -> str:
-    return f"{value:,.2f}" if isinstance(value, float) else str(value)
+    return brief(value) if isinstance(value, float) else str(value)

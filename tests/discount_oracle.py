@@ -16,6 +16,10 @@ SCOPES = [("A", 1), ("B", 2)]
 def tiny(seed):
     """An instance, its optimum (infinite if it has no plan), and its non-dominated points."""
     tables = random_tables(seed)
+    return pb.read(tables), *brute_force(tables)
+
+
+def brute_force(tables):
     settings, front = tables["settings"], [(0, 0)]
     for scope in SCOPES:
         part = non_dominated(block_points(tables, scope))
@@ -25,7 +29,7 @@ def tiny(seed):
     vehicles = settings["vehicle_cost"] * ceil(units / settings["vehicle_capacity"])
     front = [(time + making, cost + vehicles) for time, cost in front]
     costs = [settings["time_weight"] * a + settings["cost_weight"] * b for a, b in front]
-    return pb.read(tables), min(costs, default=inf), front
+    return min(costs, default=inf), front
 
 
 def feasible_seeds(count):

@@ -99,7 +99,8 @@ def all_outcomes(tables):
             for loading in loadings:
                 each = (drive(v, string, made) for v, string in zip(vehicles, loading, strict=True))
                 outcomes |= {
-                    tuple(round(sum(x), 8) for x in zip(*c, strict=True)) for c in product(*each)
+                    tuple(float(f"{sum(x):.13g}") for x in zip(*c, strict=True))
+                    for c in product(*each)
                 }
     return outcomes
 
@@ -107,9 +108,14 @@ def all_outcomes(tables):
 @cache
 def tiny(seed):
     """An instance, its optimum, and its non-dominated outcomes."""
-    tables, front = tiny_tables(seed), []
+    tables = tiny_tables(seed)
+    return pb.read(tables), *brute_force(tables)
+
+
+def brute_force(tables):
+    front = []
     for times, fuel in sorted(all_outcomes(tables)):
-        if not front or fuel < front[-1][1] - 1e-7:
+        if not front or fuel < front[-1][1] * (1 - 1e-11):
             front.append((times, fuel))
     time_weight, fuel_weight = tables["settings"].values()
-    return pb.read(tables), min(time_weight * t + fuel_weight * f for t, f in front), front
+    return min(time_weight * t + fuel_weight * f for t, f in front), front

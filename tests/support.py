@@ -4,14 +4,19 @@ import csv
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from math import inf
 from pathlib import Path
+from queue import SimpleQueue
+from unittest import mock
 
 import psutil
 
 import planbound as pb
 from planbound.heuristics.budget import Budget
-from planbound.hybrid.problems import problem_of
+from planbound.hybrid import working_units
+from planbound.hybrid.prover import Prover
+from planbound.hybrid.prover_process import Relay, carry_out
 from planbound.instances.exchange import Priced
 from planbound.models.highs import MixedIntegerProgram
 
@@ -57,8 +62,10 @@ class Recorder:
         check = pb.check(self.instance, plan)
         if not check.valid:
             self.rejected.append(check.violations)
-        elif not self._best or check.objective < self._best.cost:
+            return inf
+        if not self._best or check.objective < self._best.cost:
             self._best = Priced(plan, check.objective)
+        return check.objective
 
     def offer_bound(self, bound, source):
         self.bounds.append(bound)
@@ -73,10 +80,43 @@ class Recorder:
 def run_heuristic(instance, name, iterations, seed=0):
     """The heuristic's best plan and its cost. Every plan that it offers must be valid."""
     recorder = Recorder(instance)
-    heuristics = problem_of(instance).module("heuristics")
-    heuristics.run(name, instance, recorder, Budget(recorder, iterations), seed)
+    working_units.search(name, instance, recorder, Budget(recorder, iterations), seed)
     assert not recorder.rejected
     return recorder.best()
+
+
+def in_working_units(recorder):
+    """The network with no cost capped, and the recorder as that network sees it."""
+    network = working_units._searched_network(recorder.instance)
+    return network, working_units.Converting(recorder, network)
+
+
+class _InlineProver(Prover):
+    """The same proof with the same messages, but at once and in this process."""
+
+    def __init__(self, board, instance, task, seconds):
+        self._board, self.plans = board, SimpleQueue()
+        relay = Relay(instance, seconds, None)
+        relay.send, relay.goal = self._take, task.goal
+        if best := board.best():
+            relay.receive(best.plan)
+        self.finished = carry_out(task, instance, relay)
+
+    def attend(self):
+        return False
+
+    def close(self):
+        pass
+
+
+@contextmanager
+def inline_proofs():
+    """Starting a process takes longer than proving a tiny case, and hides tracebacks."""
+    with (
+        mock.patch("planbound.hybrid.schedule.Prover", _InlineProver),
+        mock.patch("planbound.hybrid.frontier.Prover", _InlineProver),
+    ):
+        yield
 
 
 def incumbent_cost(formulation, plan):

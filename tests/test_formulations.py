@@ -3,6 +3,7 @@ from support import incumbent_cost, read_case, run_heuristic
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
+from planbound.hybrid.working_units import users_network
 from planbound.models.highs import MixedIntegerProgram
 
 STARTS = {  # tiny cases, heuristics, and their iterations
@@ -32,7 +33,7 @@ def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(
 ):
     instance = read_case(f"{problem}/tiny-{case}")
     plan, cost = run_heuristic(instance, name, iterations)
-    built = formulations(problem).formulate(instance, formulation, plan)
+    built = formulations(problem).formulate(users_network(instance), formulation, plan)
     assert incumbent_cost(built, plan) == pytest.approx(cost)
 
 
@@ -41,4 +42,4 @@ def test_highs_takes_each_heuristics_plan_as_its_incumbent_at_the_same_cost(
 def test_size_estimates_are_close(problem, name):
     instance = pb.generate(problem, SIZED[problem])
     true = MixedIntegerProgram(pb.build_model(instance, name))._highs.getNumNz()
-    assert 0.7 * true <= formulations(problem).nonzeros(instance, name) <= 2 * true
+    assert 0.7 * true <= formulations(problem).nonzeros(users_network(instance), name) <= 2 * true

@@ -19,6 +19,7 @@ class GoalRecorder(Recorder):
         cost = pb.check(self.instance, plan).under(self.goal).objective
         if cost < (self._best.cost if self._best else inf):
             self._best = Priced(plan, cost)
+        return cost
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from support import read_case, run_heuristic
 
 import planbound as pb
 from planbound.hybrid.modelling import export
+from planbound.hybrid.working_units import users_network
 from planbound.models.highs import MixedIntegerProgram
 from planbound.models.irp.formulations import FORMULATIONS
 
@@ -16,7 +17,7 @@ OPTIMUM = 2345.6276  # of s12t5
 def test_a_bound_and_a_start_survive_an_early_stop():
     instance = read_case("irp/s12t5")
     plan, cost = run_heuristic(instance, "hga1", 1)
-    formulation, bounds = FORMULATIONS.formulate(instance, "paper", plan), [0.0]
+    formulation, bounds = FORMULATIONS.formulate(users_network(instance), "paper", plan), [0.0]
     outcome = MixedIntegerProgram(formulation.model).solve(
         60,
         start=formulation.values(plan),
@@ -30,7 +31,7 @@ def test_a_bound_and_a_start_survive_an_early_stop():
 def test_a_plan_that_is_fed_during_the_solve_becomes_the_incumbent():
     instance = read_case("irp/s12t5")
     plan, cost = run_heuristic(instance, "search", 20_000)
-    formulation, fed = FORMULATIONS.formulate(instance, "paper"), []
+    formulation, fed = FORMULATIONS.formulate(users_network(instance), "paper"), []
 
     def next_start():
         fed.append(True)

@@ -1,6 +1,5 @@
 """Heuristics for ready-mixed concrete."""
 
-from ...instances.concrete import Instance
 from ...instances.concrete.network import Network
 from ...instances.exchange import Exchange
 from ..budget import Budget
@@ -13,14 +12,14 @@ PARAMETERS = {"search": search.PARAMETERS, "ga": ga.PARAMETERS}
 
 def run(
     name: str,
-    instance: Instance,
+    network: Network,
     exchange: Exchange,
     budget: Budget,
     seed: int,
     given: Values | None = None,
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
+    values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.usable.any():
         exchange.offer_plan(network.to_plan(network.all_outsourced()), name)
     elif name == "search":

@@ -32,6 +32,7 @@ from .state import (
 
 MOST_TICKS = 2000
 SHARED, NEARBY_PLANTS = 0.8, 5  # the share of lateness that counts at the plants around
+MINUTES_PER_CONCESSION = 5000  # at most, where minutes themselves cost next to nothing
 LARGE_CHANGE = 7.0  # loadings' worth of minutes
 
 
@@ -58,9 +59,9 @@ class Annealer:
         def whole(*shape: int) -> Ints:
             return np.zeros(shape, np.int64)
 
-        span = (day.pour_end + day.slack[day.order]).max() + day.back.max()
-        self.loading, reals = (
-            float(day.loading[np.isfinite(day.cycle)].mean()),
+        span, self.loading, reals = (
+            network.horizon,
+            network.typical_loading,
             np.zeros(BEST_COST + 1),
         )
         self._tick = max(0.3 * self.loading, span / MOST_TICKS)
@@ -70,9 +71,6 @@ class Annealer:
         )
         near = np.argsort(np.where(np.isfinite(day.cycle), day.out, np.inf), axis=1, kind="stable")
         near[np.isinf(np.take_along_axis(day.cycle, near, axis=1))] = NONE
-        self.dearest = max(day.hire_cost, day.outsourcing.mean(), 1e-6)
-        self._minute = max(day.idle_cost + day.driving_cost, self.dearest / 5000)
-        self.large = reals[LARGE] = LARGE_CHANGE * self.loading * self._minute
         self._pressure = np.zeros((network.plants, ticks))  # on top of the penalty
         nearby = day.across.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
         self._nearby = sparse.csr_array(nearby / nearby.sum(axis=1, keepdims=True))
@@ -101,6 +99,13 @@ class Annealer:
             counts=whole(IN_FOCUS + 1),
             rng=new_rng(seed),
         )
+        self.rescale(np.inf)
+
+    def rescale(self, plan_cost: float) -> None:
+        """Take the cost of a minute, in which climates are stated, from a plan of this cost."""
+        minute, concession = self._network.cost_scales(plan_cost)
+        self._minute = max(minute, concession / MINUTES_PER_CONCESSION) or 1.0
+        self._state.reals[LARGE] = LARGE_CHANGE * self.loading * self._minute
 
     @property
     def cost(self) -> float:

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...compiled.jit import kernel
 from ...instances.arrays import Floats, Ints
-from ...instances.concrete.network import HIRED, Day, Network, Schedule
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import HIRED, Network, Schedule
 from .dsca import Docks, schedule_docks
 from .tsca import NONE, Fleet, schedule_trucks, total_cost
 

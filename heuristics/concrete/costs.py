@@ -1,7 +1,8 @@
 """What a truck's day costs, for all heuristics."""
 
 from ...compiled.jit import inner
-from ...instances.concrete.network import HIRED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import HIRED
 
 
 @inner

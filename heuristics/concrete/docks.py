@@ -6,7 +6,8 @@ No later start is ever worse: it leaves the truck more time, and the concrete le
 import numpy as np
 
 from ...compiled.jit import inner
-from ...instances.concrete.network import OUTSOURCED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import OUTSOURCED
 from ..rng import uniform
 from .state import (
     AT_DOCK,
@@ -35,6 +36,7 @@ def load_end(day: Day, state: State, job: int) -> float:
 def first_from(day: Day, state: State, p: int, time: float) -> int:
     """The first load at a dock that starts at a time or later, or else the dock's own node."""
     now, jobs, tick = state.now, len(day.order), int(time * state.reals[TICKS_PER_MINUTE]) >> 2
+    tick = min(tick, state.landmark.shape[1] - 1)
     node = state.landmark[p, tick]
     if node >= jobs or now.plant[node] != p:
         node = jobs + p

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...compiled.jit import inner
 from ...instances.arrays import Floats, Ints
-from ...instances.concrete.network import OUTSOURCED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import OUTSOURCED
 from ..lists import copy
 from ..sorting import sort_by
 

@@ -1,7 +1,8 @@
 """The search's moves. Each changes trucks or a pour's time, and lists the jobs to fit anew."""
 
 from ...compiled.jit import inner
-from ...instances.concrete.network import OUTSOURCED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import OUTSOURCED
 from ..rng import below, uniform
 from .docks import first_from
 from .state import (

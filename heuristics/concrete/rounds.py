@@ -4,7 +4,8 @@ import numpy as np
 
 from ...compiled.jit import inner, kernel
 from ...instances.arrays import Floats
-from ...instances.concrete.network import OUTSOURCED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import OUTSOURCED
 from ..lists import copy
 from ..rng import below, uniform
 from .docks import TOUCHING, fit, lift, load_end, retime
@@ -165,7 +166,8 @@ def find_lateness(day: Day, state: State, by_job: Floats, by_tick: Floats) -> No
         p, start = now.plant[job], now.load_start[job]
         there = start if p == OUTSOURCED else arrival(day, state, now.ring[PREVIOUS, job], p)
         by_job[job] = there - start if there - start > SOUND else 0.0
-        for tick in range(int(start * ticks), int(there * ticks) + 1 if by_job[job] else 0):
+        last = int(min(there * ticks, by_tick.shape[1] - 1))
+        for tick in range(int(start * ticks), last + 1 if by_job[job] else 0):
             by_tick[p, tick] += np.sqrt(min(there * ticks, tick + 1) - max(start * ticks, tick))
 
 

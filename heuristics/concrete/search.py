@@ -186,6 +186,7 @@ class Search:
     def _keep(self, draft: Draft) -> None:
         if not draft.late.any() and draft.cost < self._best.cost - 1e-7:
             self._best = draft
+            self._annealer.rescale(draft.cost)
         self._offering.now(self._best.cost)
 
     def _catch_up(self) -> None:

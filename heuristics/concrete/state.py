@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compiled.jit import inner
 from ...instances.arrays import Flags, Floats, Ints
-from ...instances.concrete.network import Day
+from ...instances.concrete.day import Day
 from ..rng import Rng
 from .costs import closing_cost, opening_cost
 
@@ -89,7 +89,7 @@ def weighted(state: State, p: int, start: float, end: float) -> float:
     total, sums = 0.0, state.weight
     for time, sign in ((start, -1.0), (end, 1.0)):
         position = max(time * state.reals[TICKS_PER_MINUTE], 0.0)
-        tick = int(position)
+        tick = int(min(position, sums.shape[1] - 2))  # the last weight goes on for ever
         below = sums[p, tick]
         total += sign * (below + (position - tick) * (sums[p, tick + 1] - below))
     return total

@@ -52,7 +52,7 @@ def retimed(network: Network, schedule: Schedule) -> Schedule:
     bounds = np.tile([0, np.inf], (len(costs), 1))
     bounds[:orders, 1], bounds[zero, 1] = day.slack, 0
     matrix = sparse.csr_array((values, where), (len(rows), len(costs)))
-    if not (found := linprog(costs, matrix, limits + 1e-10, bounds=bounds)).success:
+    if not (found := linprog(costs, matrix, limits, bounds=bounds)).success:
         return schedule
     return schedule._replace(
         delay=found.x[:orders].clip(0, day.slack), load_start=found.x[orders:zero]

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...compiled.jit import inner
 from ...instances.arrays import Floats, Ints
-from ...instances.concrete.network import HIRED, OUTSOURCED, Day
+from ...instances.concrete.day import Day
+from ...instances.concrete.network import HIRED, OUTSOURCED
 from ..sorting import sort_by
 from .costs import closing_cost, opening_cost
 from .dsca import TOUCHING, Docks

@@ -1,6 +1,5 @@
 """Heuristics for two-echelon shipping with all-unit discounts."""
 
-from ...instances.discount import Instance
 from ...instances.discount.network import Network
 from ...instances.exchange import Exchange
 from .. import annealing
@@ -14,14 +13,14 @@ PARAMETERS = {"search": annealing.PARAMETERS, "ga": ga.PARAMETERS, "pso": pso.PA
 
 def run(
     name: str,
-    instance: Instance,
+    network: Network,
     exchange: Exchange,
     budget: Budget,
     seed: int,
     given: Values | None = None,
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
+    values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.blocks:
         exchange.offer_plan(network.to_plan([]), name)
     elif name == "search":

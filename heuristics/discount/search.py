@@ -7,6 +7,7 @@ import numpy as np
 from ...compiled.jit import inner, kernel
 from ...instances.discount import Plan
 from ...instances.discount.network import Network, Routing, Shelf
+from ...instances.scale import TYPICAL, ordinary
 from ..lists import append_once, clear, copy
 from ..rng import new_rng, uniform
 from .lanes import lanes_of
@@ -93,7 +94,8 @@ class Search:
         distributor[first.origin[widest_last]] = first.end[widest_last]
         maker = np.resize(np.unique(first.origin), count)
         legs = network.costs(first, first.high) / first.high, network.costs(second, second.low)
-        per_unit = float(legs[0].mean() + legs[1].sum() / second.low.sum()) or 1.0
+        per_unit = float(ordinary(legs[0]).mean() + ordinary(legs[1]).mean() / second.low.mean())
+        per_unit = per_unit or TYPICAL / float(block.demand.mean())
         highest = 1e3 * (legs[1].max() + (legs[0] * first.high).max() + 1)
         trial, current, best = (Assignment(maker.copy(), distributor.copy()) for _ in range(3))
         return State(

@@ -1,7 +1,7 @@
 """Heuristics for inventory routing."""
 
 from ...instances.exchange import Exchange
-from ...instances.irp import Instance, Plan
+from ...instances.irp import Plan
 from ...instances.irp.network import Network
 from .. import annealing
 from ..budget import Budget
@@ -14,14 +14,14 @@ PARAMETERS = {"search": annealing.PARAMETERS, **hga.PARAMETERS}
 
 def run(
     name: str,
-    instance: Instance,
+    network: Network,
     exchange: Exchange,
     budget: Budget,
     seed: int,
     given: Values | None = None,
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
+    values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.demand.any():
         exchange.offer_plan(Plan(stops=()), name)
     elif name == "search":

@@ -8,6 +8,7 @@ from ...compiled.jit import any_bool, inner, kernel
 from ...instances.arrays import Flags, Floats, Ints
 from ...instances.irp import Plan
 from ...instances.irp.network import Network
+from ...instances.paths import near_leg
 from ..lists import append_once, clear
 from ..rng import Rng, new_rng, uniform
 from . import state as stored
@@ -47,8 +48,8 @@ class Search:
         count = len(self._state.is_edited)
         stale, is_stale = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_)
         self._best = Best(stored.new_trips(data, count), stale, is_stale, np.zeros(2))
-        self._constant = network.initial_holding - float(data.holding @ data.due.sum(axis=1))
-        self.size = int(np.count_nonzero(network.demand))
+        self._constant = network.constant - float(data.holding @ data.due.sum(axis=1))
+        self.size = network.decisions
         self.scale = _typical_change(network, data)
 
     def best_cost(self) -> float:
@@ -79,8 +80,7 @@ class Search:
 
 def _typical_change(network: Network, data: Data) -> float:
     """The cost of a leg to a near supplier, or of holding a typical demand where that is free."""
-    near = np.take_along_axis(data.shortest[:-2], data.neighbours[:, 1:6], axis=1)
-    leg = float(np.median(near.mean(axis=1))) if near.size else 0.0
+    leg = near_leg(data.shortest[:-2, :-2]) or near_leg(data.shortest)
     holding = network.holding[:, None] * network.demand
     direct = network.trip_cost + data.shortest[-2, :-2] + data.shortest[:-2, -1]
     return max(

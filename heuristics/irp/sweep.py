@@ -7,6 +7,8 @@ import numpy as np
 from ...compiled.jit import any_int, inner, kernel
 from ...instances.arrays import Floats, Ints
 from ...instances.irp.network import Network, Trip
+from ...instances.paths import near_leg, there_and_back
+from ...instances.scale import OUTLYING, ordinary
 from ..lists import reverse
 
 
@@ -42,7 +44,11 @@ def _points(network: Network) -> np.ndarray:
     places = network.instance.places
     if all(place.x is not None for place in places):
         return np.array([(place.x, place.y) for place in places]) @ np.array([1, 1j])
-    squares = ((network.instance.distance + network.instance.distance.T) / 2) ** 2
+    apart = there_and_back(network.instance.distance)
+    farthest = ordinary(apart, OUTLYING * near_leg(apart)).max()
+    squares = (
+        network.scale.converted(np.minimum(apart, farthest), network.scale.unit(farthest)) ** 2
+    )
     axes = []
     for _ in range(2):
         one, other = np.unravel_index(squares.argmax(), squares.shape)

@@ -1,7 +1,6 @@
 """Heuristics for supplier scheduling with multi-trip pickup."""
 
 from ...instances.exchange import Exchange
-from ...instances.multibatch import Instance
 from ...instances.multibatch.network import Network
 from .. import annealing
 from ..budget import Budget
@@ -14,14 +13,14 @@ PARAMETERS = {"search": annealing.PARAMETERS, "sga": sga.PARAMETERS, "dga": sga.
 
 def run(
     name: str,
-    instance: Instance,
+    network: Network,
     exchange: Exchange,
     budget: Budget,
     seed: int,
     given: Values | None = None,
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
+    values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.orders:
         exchange.offer_plan(network.to_plan(network.empty_schedule()), name)
     elif name == "search":

@@ -8,6 +8,7 @@ from ...compiled.jit import inner, kernel
 from ...instances.arrays import Floats, Ints
 from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
+from ...instances.scale import ordinary
 from ..rng import Rng, below, new_rng, uniform
 from ..sorting import sort_by
 from .moves import change, copy_pickup
@@ -52,7 +53,7 @@ class Search:
         focus, rank = np.zeros(2, np.int64), np.zeros(self.size, np.int64)
         clocks, rng = new_clocks(network), new_rng(seed)
         self._state = State(current, trial, spare, best, np.zeros(2), focus, rank, clocks, rng)
-        self.scale = _typical_change(network)
+        self.scale = 0.0
 
     def best_cost(self) -> float:
         return float(self._state.costs[BEST])
@@ -70,6 +71,7 @@ class Search:
 
     def restart(self, focused: bool) -> None:
         _return_to_best(self._data, self._state)
+        self.scale = _typical_change(self._network, self._state.best)
         span = (
             min(int(FOCUS_SIZE * (0.5 + self._chooser.random())), self.size)
             if focused
@@ -82,11 +84,18 @@ class Search:
         _run_rounds(self._data, self._state, rounds, temperature)
 
 
-def _typical_change(network: Network) -> float:
-    """The cost of one order's processing and of part of a leg."""
-    leg = float(network.distance[-1, :-1].mean())
-    time = network.work.mean() / network.pace.mean() + 0.5 * leg / network.speed.mean()
-    return float(network.time_weight * time + 0.2 * network.fuel_weight * leg * network.fuel.mean())
+def _typical_change(network: Network, pickups: Ints) -> float:
+    """The cost of one order's processing and of part of a leg, in a plan like this one."""
+
+    def mean(values: Floats, used: Ints) -> float:
+        return float(ordinary(values, float(np.median(ordinary(values[used])))).mean())
+
+    suppliers, vehicles = pickups[:, SUPPLIER], pickups[:, VEHICLE]
+    leg = mean(np.add(*network.shortest_ways) / 2, suppliers)
+    time = ordinary(network.work).mean() / mean(network.pace, suppliers)
+    time += 0.5 * leg / mean(network.speed, vehicles)
+    fuel = 0.2 * leg * mean(network.fuel, vehicles)
+    return float(network.time_weight * time + network.fuel_weight * fuel)
 
 
 @kernel

@@ -39,8 +39,11 @@ def evolve(
 ) -> None:
     """An iteration of the budget is a generation."""
     weights = np.array([network.time_weight, network.fuel_weight])
+    # The fitness weighs normalised objectives, so it takes the weights as the user gave them.
+    given = np.array([network.instance.settings.time_weight, network.instance.settings.fuel_weight])
+    shares = network.scale.converted(given, given.sum() or 1.0)
     social, size = name == "sga", values["population"]
-    main = Population(network, weights, size * (1 if social else 3), seed, 0, values)
+    main = Population(network, shares, size * (1 if social else 3), seed, 0, values)
     others = [
         Population(network, np.eye(2)[k], size, seed, k + 1, values) for k in range(2 * social)
     ]

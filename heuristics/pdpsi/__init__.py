@@ -1,7 +1,6 @@
 """Heuristics for production sequence and delivery."""
 
 from ...instances.exchange import Exchange
-from ...instances.pdpsi import Instance
 from ...instances.pdpsi.network import Network
 from .. import annealing
 from ..budget import Budget
@@ -15,14 +14,14 @@ PARAMETERS = {"search": annealing.PARAMETERS, "hgap": hgap.PARAMETERS}
 
 def run(
     name: str,
-    instance: Instance,
+    network: Network,
     exchange: Exchange,
     budget: Budget,
     seed: int,
     given: Values | None = None,
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
-    network, values = Network.of(instance), with_defaults(PARAMETERS.get(name, {}), given)
+    values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.size:
         exchange.offer_plan(network.to_plan((), ()), name)
     elif name == "search":

@@ -7,7 +7,6 @@ import numpy as np
 from ...instances.arrays import Floats
 from ...instances.exchange import Exchange
 from ...instances.pdpsi.network import Network
-from .timing import SLACK
 
 Visit = list[int]  # the orders of one customer, which travel together
 
@@ -60,7 +59,7 @@ def _visits(network: Network) -> list[Visit]:
 
 
 def _fits(network: Network, orders: list[int]) -> bool:
-    return bool(network.quantity[orders].sum() <= network.settings.vehicle_capacity + SLACK)
+    return bool(network.quantity[orders].sum() <= network.capacity)
 
 
 def _nearest_routes(network: Network, visits: list[Visit]) -> list[list[Visit]]:
@@ -101,4 +100,4 @@ def _in_time(network: Network, finish: Floats, route: list[Visit]) -> int:
     orders = list(chain(*route))
     arrivals = finish[network.item[orders]].max() + network.arrivals(orders)
     last_orders = np.cumsum([len(visit) for visit in route]) - 1
-    return int((arrivals[last_orders] <= network.hard_deadline + SLACK).sum())
+    return int((arrivals[last_orders] <= network.hard_deadline).sum())

@@ -6,7 +6,6 @@ early items, but hardly ever the last ones: each ending needs routes of its own.
 
 from ...instances.exchange import Exchange
 from ...instances.pdpsi.network import Network, Schedule
-from ...instances.pdpsi.sequences import Setups
 from ..annealing import Cooler, Phase
 from ..budget import Budget
 from ..parameters import Values
@@ -48,7 +47,7 @@ def race(network: Network, exchange: Exchange, budget: Budget, seed: int, values
 
 def _candidates(network: Network) -> list[tuple[int, ...]]:
     """For each of the best endings, the quickest sequence. Without deadlines one is enough."""
-    setups, width = Setups.of(network.instance), HEATS[0][0] if network.timed else 1
+    setups, width = network.setups, HEATS[0][0] if network.timed else 1
     endings: list[tuple[int, ...]] = [()]
     for _ in range(min(ENDING, len(network.processing))):
         longer = [(time, (item, *e)) for e in endings for item, time in setups.before(e).items()]
@@ -57,6 +56,6 @@ def _candidates(network: Network) -> list[tuple[int, ...]]:
 
 
 def _is_hopeless(network: Network, schedule: Schedule, leader: tuple[float, Schedule]) -> bool:
-    cost, rate = leader[0], network.settings.production_cost
+    cost, rate = leader[0], network.rates.production_cost
     ours, theirs = (rate * network.finish_times(s.sequence).max() for s in (schedule, leader[1]))
     return bool(ours - theirs > ROUTING_SWING * (cost - theirs))

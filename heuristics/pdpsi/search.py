@@ -7,9 +7,10 @@ import numpy as np
 
 from ...compiled.jit import any_bool, inner, kernel
 from ...instances.arrays import Floats, Ints
+from ...instances.paths import near_leg
 from ...instances.pdpsi import Plan
 from ...instances.pdpsi.network import Network, Schedule
-from ...instances.pdpsi.sequences import Setups
+from ...instances.scale import ordinary
 from ..lists import copy
 from ..rng import Rng, below, new_rng, uniform
 from . import state as stored
@@ -20,6 +21,7 @@ from .timing import Data, new_data, time_sequence
 
 RESEQUENCE = 0.05  # the chance that a round changes the sequence
 FOCUS_SIZE = 60  # orders, on average
+MOST_LEGS = 3
 CURRENT, BEST = range(2)
 
 
@@ -50,9 +52,9 @@ class Search:
             new_insertion(data), new_rng(seed), focus, sequence.copy(), waiting.copy()
         )
         self._best = Best(sequence.copy(), stored.new_routes(data), np.zeros(2))
-        self.size = network.size
+        self.size, self._near_leg = network.size, near_leg(data.travel)
         self.hot = 0.8 if network.timed else 2.0  # with deadlines, the scale counts delay too
-        self.scale = _typical_change(data)
+        self.scale = 0.0
 
     def penalised_cost(self) -> float:
         return float(self._best.costs[BEST])
@@ -78,24 +80,31 @@ class Search:
         _return_to_best(self._data, self._state, self._work, self._best)
 
     def adopt(self, plan: Plan | None) -> None:
-        quickest = Schedule(Setups.of(self._network.instance).completed(()), [])
+        quickest = Schedule(self._network.setups.completed(()), [])
         self.load(self._network.to_schedule(plan) if plan else quickest)
 
     def restart(self, focused: bool) -> None:
         _return_to_best(self._data, self._state, self._work, self._best)
+        self.scale = self._typical_change()
         reach = int(FOCUS_SIZE * (0.5 + self._chooser.random())) if focused else self.size
         self._work.focus[:] = self._chooser.integers(self.size), min(reach, self.size)
 
     def run(self, rounds: int, temperature: float) -> None:
         _run_rounds(self._data, self._state, self._work, self._best, rounds, temperature)
 
+    def _typical_change(self) -> float:
+        """The cost of a leg to a near customer, and a little of a vehicle and of a delay.
 
-def _typical_change(data: Data) -> float:
-    """The cost of a leg to a near customer, and a little of a vehicle and of a delay."""
-    apart = np.sort(np.where(data.travel > 0, data.travel, inf), axis=1)[:, :5]
-    leg = float(np.median(apart[apart < inf])) if (apart < inf).any() else 0.0
-    late = data.delay_cost * float(data.quantity.mean()) if data.soft_deadline < inf else 0.0
-    return leg * (data.travel_cost + late) + 0.05 * data.vehicle_cost
+        A price that stands for "never" or "at all costs" would drown the legs. So a vehicle counts
+        for a few legs at most, and delay for more than that only as far as the best plan pays it.
+        """
+        data, driving = self._data, self._near_leg * self._data.travel_cost
+        vehicle, late = 0.05 * data.vehicle_cost, 0.0
+        if data.soft_deadline < inf:
+            late = data.delay_cost * self._near_leg * float(ordinary(data.quantity).mean())
+        most, paid = MOST_LEGS * driving, float(self._state.totals[:, DELAY].sum()) / self.size
+        vehicle = min(vehicle, most or vehicle)
+        return driving + vehicle + min(late, max(most or vehicle or late, paid))
 
 
 @kernel

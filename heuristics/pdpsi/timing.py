@@ -8,8 +8,6 @@ from ...compiled.jit import inner, kernel
 from ...instances.arrays import Floats, Ints
 from ...instances.pdpsi.network import Network
 
-SLACK = 1e-7  # for rounding in sums, far inside the checker's tolerance
-
 
 class Data(NamedTuple):
     travel: Floats
@@ -31,10 +29,10 @@ class Data(NamedTuple):
 
 
 def new_data(network: Network) -> Data:
-    settings = network.settings
+    rates = network.rates
     longest = network.longest_line + 2 * network.travel.max() + network.unloading.max()
-    rate = settings.production_cost + settings.travel_cost
-    rate += settings.delay_cost * min(settings.vehicle_capacity, network.quantity.sum())
+    rate = rates.production_cost + rates.travel_cost
+    rate += rates.delay_cost * min(network.capacity, network.quantity.sum())
     return Data(
         travel=network.travel,
         item=network.item,
@@ -42,16 +40,16 @@ def new_data(network: Network) -> Data:
         unloading=network.unloading,
         processing=network.processing,
         setup=network.setup,
-        capacity=settings.vehicle_capacity + SLACK,
-        loading=settings.loading_time,
+        capacity=network.capacity,
+        loading=rates.loading_time,
         soft_deadline=network.soft_deadline,
-        hard_deadline=network.hard_deadline + SLACK,
-        production_cost=settings.production_cost,
-        travel_cost=settings.travel_cost,
-        delay_cost=settings.delay_cost,
-        vehicle_cost=settings.vehicle_cost,
+        hard_deadline=network.hard_deadline,
+        production_cost=rates.production_cost,
+        travel_cost=rates.travel_cost,
+        delay_cost=rates.delay_cost,
+        vehicle_cost=rates.vehicle_cost,
         most_vehicles=network.most_vehicles,
-        penalty=float(10 * (settings.vehicle_cost + rate * longest) + 1),
+        penalty=float(10 * (rates.vehicle_cost + rate * longest) + 1),
     )
 
 

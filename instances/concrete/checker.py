@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 
-from ..base import TOLERANCE, Check
+from ..base import Check
 from ..clock import clock
 from ..errors import shown
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
 from .plan import Job, Plan, Shift, Trip, shifts, volumes
 
 
-def check(instance: Instance, plan: Plan) -> Check:
+def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks. The figures are the rows of Table 2."""
     settings, day, volume = instance.settings, shifts(instance, plan), instance.derived(volumes)
     trips = [trip for shift in day for trip in shift.trips]
@@ -37,9 +38,9 @@ def check(instance: Instance, plan: Plan) -> Check:
     }
     violations = [
         *_row_violations(instance, plan),
-        *_pour_violations(instance, plan),
-        *_trip_violations(instance, trips),
-        *_dock_violations(trips),
+        *_pour_violations(instance, plan, tolerance),
+        *_trip_violations(instance, trips, tolerance),
+        *_dock_violations(trips, tolerance),
         *_fleet_violations(instance, day),
     ]
     return Check(costs, violations, figures=figures | {"total": fsum(costs.values())})
@@ -74,7 +75,7 @@ def _row_violations(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"{_named(row)}: plant {shown(row.plant)} is not eligible"
 
 
-def _pour_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+def _pour_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:
     listed = Counter((row.order, row.job) for row in plan.jobs)
     rows = {(row.order, row.job): row for row in plan.jobs}
     for order in instance.orders:
@@ -84,13 +85,13 @@ def _pour_violations(instance: Instance, plan: Plan) -> Iterator[str]:
         if not keys or not all(key in rows for key in keys):
             continue
         jobs, each = [rows[key] for key in keys], order.quantity / len(keys) / order.unloading_rate
-        if jobs[0].unload_start < order.earliest - TOLERANCE:
+        if exceeds(order.earliest, jobs[0].unload_start, tolerance):
             start, earliest = _at(jobs[0].unload_start), _at(order.earliest)
             yield f"{_named(jobs[0])} unloads at {start}, before the earliest, {earliest}"
-        if (end := jobs[-1].unload_start + each) > order.latest + TOLERANCE:
+        if exceeds(end := jobs[-1].unload_start + each, order.latest, tolerance):
             yield f"{_named(jobs[-1])} ends at {_at(end)}, after the latest, {_at(order.latest)}"
         for before, row in pairwise(jobs):
-            if abs(off := row.unload_start - before.unload_start - each) > TOLERANCE:
+            if abs(off := row.unload_start - before.unload_start - each) > tolerance:
                 yield (
                     f"{_named(row)} unloads {abs(off):.6g} minutes "
                     f"{'after' if off > 0 else 'before'} job {before.job} ends: the pour must be "
@@ -98,33 +99,33 @@ def _pour_violations(instance: Instance, plan: Plan) -> Iterator[str]:
                 )
 
 
-def _trip_violations(instance: Instance, trips: list[Trip]) -> Iterator[str]:
+def _trip_violations(instance: Instance, trips: list[Trip], tolerance: float) -> Iterator[str]:
     orders = {order.id: order for order in instance.orders}
     for trip in trips:
         row, order = trip.row, orders[trip.row.order]
-        if trip.load_start < -TOLERANCE:
+        if trip.load_start < -tolerance:
             yield f"{_named(row)} loads before midnight, at {trip.load_start:.6g} minutes"
-        if (late := trip.at_plant - trip.load_start) > TOLERANCE:
+        if (late := trip.at_plant - trip.load_start) > tolerance:
             yield (
                 f"{_named(row)} loads at {_at(trip.load_start)}, but truck {shown(row.truck)} "
                 f"reaches the plant {late:.6g} minutes later"
             )
-        if (late := trip.arrival + order.early_arrival - row.unload_start) > TOLERANCE:
+        if (late := trip.arrival + order.early_arrival - row.unload_start) > tolerance:
             yield f"{_named(row)} reaches the site at {_at(trip.arrival)}, {late:.6g} minutes late"
-        if (age := trip.unload_end - trip.load_start) > order.setting_time + TOLERANCE:
+        if exceeds(age := trip.unload_end - trip.load_start, order.setting_time, tolerance):
             yield (
                 f"{_named(row)} ends unloading {age:.8g} minutes after its loading starts, but "
                 f"sets in {order.setting_time:.8g}"
             )
 
 
-def _dock_violations(trips: list[Trip]) -> Iterator[str]:
+def _dock_violations(trips: list[Trip], tolerance: float) -> Iterator[str]:
     docks = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.load_start):
         docks[trip.row.plant].append(trip)
     for plant, loads in docks.items():
         for before, trip in pairwise(loads):
-            if (overlap := before.load_end - trip.load_start) > TOLERANCE:
+            if (overlap := before.load_end - trip.load_start) > tolerance:
                 yield (
                     f"plant {shown(plant)} loads {_named(trip.row)} at {_at(trip.load_start)}, "
                     f"{overlap:.6g} minutes before {_named(before.row)} leaves the dock"

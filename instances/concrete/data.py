@@ -8,12 +8,12 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from ..base import TOLERANCE
 from ..clock import Minutes, Time, clock
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Positive
 from ..errors import shown
 from ..places import Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Row, cell, repeated, unknown
+from ..tolerance import TOLERANCE
 from .meanings import MEANINGS
 
 MOST_PLANTS, MOST_JOBS = 100, 10_000

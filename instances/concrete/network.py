@@ -1,39 +1,21 @@
 """An instance as arrays, for models and heuristics. The checker does not use it."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..scale import Scale, ScaledNetwork, least_positive, ordinary
+from .close_calls import relieved
 from .data import Instance
+from .day import Day
 from .plan import Job, Plan
 
 HIRED = OUTSOURCED = -1
-DIGITS = 8
-
-
-class Day(NamedTuple):
-    """What kernels take. Times are those of a pour that starts at its earliest."""
-
-    order: Ints  # by job
-    pour_end: Floats
-    first_job: Ints  # by order, with one more at the end
-    slack: Floats  # by how much its pour can be delayed
-    life: Floats  # its setting time
-    outsourcing: Floats  # the cost of one job
-    loading: Floats  # by order and plant
-    cycle: Floats  # from the start of loading to the end of unloading; infinite if barred
-    out: Floats  # driving times
-    back: Floats
-    across: Floats  # by home and plant
-    trucks: Ints
-    driving_cost: float  # for a minute
-    idle_cost: float
-    overtime_cost: float
-    hire_cost: float
-    day_start: float
-    day_end: float
+USUAL_CYCLE = 40.0  # minutes from loading to the end of unloading
+SLIGHT = 0.01  # of a loading: waiting or overtime that long may cost the whole ceiling
 
 
 class Schedule(NamedTuple):
@@ -45,19 +27,21 @@ class Schedule(NamedTuple):
     trucks: list[tuple[int, list[int]]]  # the home and the jobs
 
 
-class Network:
-    @staticmethod
-    def of(instance: Instance) -> "Network":
-        """The one network of an instance, made when it is first needed."""
-        return instance.derived(Network)
+class Network(ScaledNetwork):
+    """Volumes count only as times and costs. Times stay in minutes unless a trip takes very few."""
 
-    def __init__(self, instance: Instance) -> None:
+    instance: Instance
+
+    def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
+        super().__init__(instance, scale)
+
         def column(rows: str, name: str) -> Floats:
             return np.array([getattr(row, name) for row in getattr(instance, rows)], float)
 
-        self.instance, settings, self.plants = instance, instance.settings, len(instance.plants)
+        settings, scale, self.plants = instance.settings, self.scale, len(instance.plants)
         counts = np.array([instance.jobs_of(order) for order in instance.orders], np.int64)
         self.orders, self.jobs = len(counts), int(counts.sum())
+        self.decisions = self.jobs
         self._order = {order.id: number for number, order in enumerate(instance.orders)}
         self._plant = {plant.id: number for number, plant in enumerate(instance.plants)}
         self.eligible = np.zeros((self.orders, self.plants), np.bool_)
@@ -65,42 +49,108 @@ class Network:
             self.eligible[self._order[row.order], self._plant[row.plant]] = True
         self.eligible[~self.eligible.any(axis=1)] = True
         volume = column("orders", "quantity") / np.maximum(counts, 1)
-        self.unloading = volume / column("orders", "unloading_rate")
-        earliest, latest = column("orders", "earliest"), column("orders", "latest")
         first_job, order = np.append(0, counts.cumsum()), np.repeat(np.arange(self.orders), counts)
         self.number = np.arange(self.jobs) - first_job[order] + 1  # within its order
-        driving, size = instance.distance / settings.speed, self.plants
+        unloading, size = volume / column("orders", "unloading_rate"), self.plants
+        driving = instance.distance / settings.speed
         loading = volume[:, None] / column("plants", "loading_rate")
         loading += column("plants", "fixed_loading_time")
-        at_site = self.unloading + column("orders", "early_arrival")
+        at_site = unloading + column("orders", "early_arrival")
         self.shortest_cycle = loading + driving[:size, size:].T + at_site[:, None]
-        life = column("orders", "setting_time")
-        possible = self.eligible & (self.shortest_cycle <= life[:, None] + 1e-9)
-        self.day = Day(
+        usual = float(ordinary(self.shortest_cycle.min(axis=1)[order]).mean()) or USUAL_CYCLE
+        self._minute = minute = scale.unit(usual, USUAL_CYCLE) if usual < USUAL_CYCLE / 10 else 1.0
+        self.unloading, driving, loading, cycle = (
+            scale.converted(times, minute)
+            for times in (unloading, driving, loading, self.shortest_cycle)
+        )
+        earliest, latest, life = (
+            column("orders", name) / minute for name in ("earliest", "latest", "setting_time")
+        )
+        per_minute = scale.money / minute
+        day = Day(
             order=order,
             pour_end=earliest[order] + self.number * self.unloading[order],
             first_job=first_job,
             slack=np.maximum(latest - earliest - counts * self.unloading, 0),
             life=np.minimum(life, latest + 1),  # nothing loads before midnight anyway
-            outsourcing=settings.outsourcing_cost * volume,
+            outsourcing=scale.converted(settings.outsourcing_cost * volume, scale.money),
+            unloading=self.unloading,
             loading=loading,
-            cycle=np.ascontiguousarray(np.where(possible, self.shortest_cycle, np.inf)),
+            cycle=np.ascontiguousarray(np.where(self.eligible, cycle, np.inf)),
             out=driving[:size, size:].T.copy(),
             back=driving[size:, :size].copy(),
             across=driving[:size, :size].copy(),
             trucks=np.minimum(column("plants", "trucks"), self.jobs).astype(np.int64),
-            driving_cost=settings.distance_cost * settings.speed,
-            idle_cost=float(settings.idle_cost),
-            overtime_cost=float(settings.overtime_cost),
-            hire_cost=float(settings.hire_cost),
-            day_start=float(settings.day_start),
-            day_end=float(settings.day_end),
+            driving_cost=scale.converted(settings.distance_cost * settings.speed, per_minute),
+            idle_cost=scale.converted(float(settings.idle_cost), per_minute),
+            overtime_cost=scale.converted(float(settings.overtime_cost), per_minute),
+            hire_cost=scale.converted(float(settings.hire_cost), scale.money),
+            day_start=settings.day_start / minute,
+            day_end=settings.day_end / minute,
         )
+        day = relieved(day, scale.allowance("times", usual) / minute)
+        self.typical_loading = float(ordinary(day.loading[np.isfinite(day.cycle)]).mean()) or 1.0
+        self.day = self._capped(day)
         # By job and plant: the start of loading that just meets the earliest pour.
         self.just_in_time = self.day.pour_end[:, None] - self.day.cycle[order]
         self.usable = self.just_in_time + self.day.slack[order, None] >= -1e-9
-        self.first_load = np.maximum(self.day.pour_end - life[order], 0)
+        self.first_load = np.maximum(self.day.pour_end - self.day.life[order], 0)
         self.homes = np.flatnonzero(self.day.trucks).tolist()
+
+    def _capped(self, day: Day) -> Day:
+        """A drive is long enough once it misses every load and costs the ceiling."""
+        scale, slight = self.scale, SLIGHT * self.typical_loading
+        driving = scale.cap(day.driving_cost, scale.affordable(slight))
+        idle = scale.cap(day.idle_cost, scale.affordable(slight))
+        overtime = scale.cap(day.overtime_cost, scale.affordable(slight))
+        whole_day = max((day.pour_end + day.slack[day.order]).max(initial=0) + 1, day.day_end)
+        far = whole_day + (scale.affordable(driving + overtime) if driving + overtime else 0)
+        return day._replace(
+            outsourcing=scale.cap(day.outsourcing, scale.ceiling),
+            hire_cost=scale.cap(day.hire_cost, scale.ceiling),
+            driving_cost=driving,
+            idle_cost=idle,
+            overtime_cost=overtime,
+            back=scale.cap(day.back, far),
+            across=scale.cap(day.across, far),
+        )
+
+    def least_cost(self) -> float:
+        day = self.day
+        rates = np.array([day.idle_cost, day.overtime_cost])
+        drives = day.driving_cost * least_positive(day.out, day.back, day.across)
+        return least_positive(day.outsourcing, day.hire_cost, rates, np.nan_to_num(drives))
+
+    @cached_property
+    def typical_cycle(self) -> float:
+        """From one loading of a truck to its next, at the nearest plant."""
+        day = self.day
+        return float(ordinary((day.cycle + day.out).min(axis=1)[day.order]).mean()) or 1.0
+
+    @cached_property
+    def horizon(self) -> float:
+        """When the last truck of a good plan is back, for grids of time. They must cope with later.
+
+        A window that stands for "any time" counts only until the own trucks could have done all.
+        """
+        day = self.day
+        work = self.jobs * self.typical_cycle / max(day.trucks.sum(), 1)
+        all_done = max(day.pour_end.max(), day.day_start) + work
+        last_pour = min((day.pour_end + day.slack[day.order]).max(), all_done)
+        return float(last_pour + ordinary(day.back, self.typical_cycle / 5).max())
+
+    def cost_scales(self, plan_cost: float) -> tuple[float, float]:
+        """What a minute and a concession (a hired truck or an outsourced job) typically cost.
+
+        A price that stands for "never" says nothing of that, so neither is taken far above what
+        a plan of this cost can be paying.
+        """
+        day = self.day
+        spent = plan_cost - day.outsourcing[day.order[~self.usable.any(axis=1)]].sum()
+        spent = max(spent, 1e-9 * plan_cost) or self.least_cost()
+        minute = min(day.idle_cost + day.driving_cost, 4 * spent / self.jobs / self.typical_cycle)
+        cheaper, dearer = sorted((day.hire_cost, ordinary(day.outsourcing).mean()))
+        return float(minute), float(min(dearer, 4 * cheaper or dearer, spent))
 
     def all_outsourced(self) -> Schedule:
         plant = np.full(self.jobs, OUTSOURCED)
@@ -108,9 +158,9 @@ class Network:
 
     def to_plan(self, schedule: Schedule) -> Plan:
         plants, orders, day = self.instance.plants, self.instance.orders, self.day
-        pours = day.pour_end + (schedule.delay - self.unloading)[day.order]
+        pours = (day.pour_end + (schedule.delay - self.unloading)[day.order]) * self._minute
         rows = [
-            {"order": orders[order].id, "job": number, "unload_start": round(pour, DIGITS)}
+            {"order": orders[order].id, "job": number, "unload_start": _as_typed(pour)}
             for order, number, pour in zip(
                 *(a.tolist() for a in (day.order, self.number, pours)), strict=True
             )
@@ -123,7 +173,7 @@ class Network:
                     "plant": plants[schedule.plant[job]].id,
                     "truck": f"T{number}",
                     "home": None if home == HIRED else plants[home].id,
-                    "load_start": round(float(schedule.load_start[job]), DIGITS),
+                    "load_start": _as_typed(float(schedule.load_start[job]) * self._minute),
                 }
         return Plan(jobs=[Job.model_validate(row) for row in rows])
 
@@ -133,11 +183,21 @@ class Network:
         for row in sorted(plan.jobs, key=lambda row: row.load_start or 0):
             order = self._order[row.order]
             job = int(day.first_job[order]) + row.job - 1
-            delay[order] = row.unload_start + self.unloading[order] - day.pour_end[job]
+            delay[order] = (
+                row.unload_start / self._minute + self.unloading[order] - day.pour_end[job]
+            )
             if row.plant:
-                plant[job], load_start[job] = self._plant[row.plant], row.load_start
+                plant[job], load_start[job] = (
+                    self._plant[row.plant],
+                    (row.load_start or 0) / self._minute,
+                )
                 chains[row.truck, row.home].append(job)
         trucks = [
             (self._plant[home] if home else HIRED, jobs) for (_, home), jobs in chains.items()
         ]
         return Schedule(delay.clip(0, day.slack), plant, load_start, trucks)
+
+
+def _as_typed(time: float) -> float:
+    """Without noise in its last digits. Any real rounding would show up as waiting."""
+    return round(time, 6) if abs(round(time, 6) - time) < 5e-13 * time else time

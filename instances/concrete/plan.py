@@ -12,6 +12,8 @@ from ..columns import Id, Whole
 from ..tables import Row, rounded
 from .data import Instance
 
+INSTANT = 2e-12  # of a time: what floating point leaves between two that are the same
+
 
 class Job(Row):
     order: Id
@@ -80,6 +82,10 @@ def _positions(instance: Instance) -> dict[str | None, int]:
     return {place.id: number for number, place in enumerate(instance.places)}
 
 
+def _lasting(start: float, end: float) -> float:
+    return end - start if end - start > INSTANT * abs(end) else 0.0
+
+
 def _shift(instance: Instance, truck: str, rows: list[Job]) -> Shift:
     settings, at, home = instance.settings, instance.derived(_positions), rows[0].home
 
@@ -96,15 +102,15 @@ def _shift(instance: Instance, truck: str, rows: list[Job]) -> Shift:
         at_plant = free + empty / settings.speed
         load_end = load_start + plant.fixed_loading_time + volume / plant.loading_rate
         arrival = load_end + loaded / settings.speed
-        waiting = max(load_start - at_plant, 0)
-        waiting += max(row.unload_start - arrival - order.early_arrival, 0)
+        waiting = _lasting(at_plant, load_start)
+        waiting += _lasting(arrival + order.early_arrival, row.unload_start)
         place, free = row.order, row.unload_start + volume / order.unloading_rate
         times = at_plant, load_start, load_end, arrival, free
         trips.append(Trip(row, volume, *times, empty, loaded, waiting))
     last = between(place, home or rows[-1].plant)
     end = free + last / settings.speed
-    overtime = max(min(end, settings.day_start) - start, 0)
-    overtime += max(end - max(start, settings.day_end), 0)
+    overtime = _lasting(start, min(end, settings.day_start))
+    overtime += _lasting(max(start, settings.day_end), end)
     return Shift(truck, home, start, end, last, overtime, trips)
 
 

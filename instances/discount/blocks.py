@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..base import TOLERANCE
 from ..columnar import Columnar, Rows
+from ..tolerance import LAST_DIGITS, TOLERANCE
 from .data import Instance
 from .drawn import draw, hashed
 from .scopes import KEYS, Scope, scoped_rows, winners
@@ -42,6 +42,7 @@ class Block(NamedTuple):
     inbound: Tiers
     outbound: Tiers
     lead_times: Floats  # by manufacturer, carrier and distributor; only for the nearest rule
+    allowance: float = TOLERANCE  # by which a lane may be slower than the nearest
 
     def usable(self) -> "Block":
         """With the quantities that capacities and demands allow: one, on the second leg."""
@@ -62,7 +63,13 @@ class Block(NamedTuple):
         tiers = self.inbound
         if not self.lead_times.size:
             return np.zeros((len(tiers.low), 0), np.bool_)
-        return self.lead_times[tiers.origin, tiers.carrier] < tiers.lead_time[:, None] - TOLERANCE
+        rivals = self.lead_times[tiers.origin, tiers.carrier]
+        own = self.lead_times[tiers.origin, tiers.carrier, tiers.end]
+        return own[:, None] > self.slowest_allowed(rivals)
+
+    def slowest_allowed(self, lead_times: Floats) -> Floats:
+        """Under the nearest rule, beside lanes of these lead times."""
+        return lead_times * (1 + LAST_DIGITS) + self.allowance
 
 
 def make_block(instance: Instance, scope: Scope, demand_rows: Rows) -> Block:
@@ -102,7 +109,7 @@ def _positions(table: Columnar[Any], name: str, rows: Rows, ids: Sequence[str]) 
 
 
 def _whole(capacity: Floats) -> Ints:
-    return np.floor(capacity + TOLERANCE).astype(np.int64)
+    return np.floor(capacity * (1 + LAST_DIGITS) + TOLERANCE).astype(np.int64)
 
 
 def _capacities(instance: Instance, name: str, scope: Scope, ids: list[str]) -> Ints:
@@ -157,7 +164,7 @@ def _drawn_leg(
 
 def _tiers(lane: Ints, shape: tuple[int, int, int], *terms: Floats) -> Tiers:
     capacity, lead_time, start, unit_cost = terms
-    low, high = np.ceil(start - TOLERANCE).astype(np.int64), _whole(capacity)
+    low, high = np.ceil(start * (1 - LAST_DIGITS) - TOLERANCE).astype(np.int64), _whole(capacity)
     followed = np.flatnonzero(lane[1:] == lane[:-1])
     high[followed] = np.minimum(high[followed], low[followed + 1] - 1)
     pair, carrier = np.divmod(lane, max(shape[2], 1))

@@ -4,14 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import TOLERANCE, Check
+from ..base import Check
 from ..errors import shown
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
 from .plan import Plan, Shipment, demanded, shipments, vehicles_for
 from .quotes import capacities, quotes
 
 
-def check(instance: Instance, plan: Plan) -> Check:
+def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     settings, (inbound, outbound) = instance.settings, shipments(instance, plan)
     terms = [shipment.terms for shipment in inbound + outbound]
@@ -27,9 +28,13 @@ def check(instance: Instance, plan: Plan) -> Check:
     }
     violations = [
         *_row_violations(instance, plan),
-        *_lane_violations(inbound + outbound),
-        *_capacity_violations(instance, inbound),
-        *(_nearness_violations(instance, inbound) if settings.nearest_distributor else ()),
+        *_lane_violations(inbound + outbound, tolerance),
+        *_capacity_violations(instance, inbound, tolerance),
+        *(
+            _nearness_violations(instance, inbound, tolerance)
+            if settings.nearest_distributor
+            else ()
+        ),
     ]
     return Check(costs, violations, objectives)
 
@@ -65,9 +70,9 @@ def _row_violations(instance: Instance, plan: Plan) -> Iterator[str]:
             )
 
 
-def _lane_violations(shipped: list[Shipment]) -> Iterator[str]:
+def _lane_violations(shipped: list[Shipment], tolerance: float) -> Iterator[str]:
     for lane, _, quantity, quote in shipped:
-        if not quote or quantity > quote.capacity + TOLERANCE:
+        if not quote or exceeds(quantity, quote.capacity, tolerance):
             named = f"lane from {shown(lane[2])} to {shown(lane[3])} with {shown(lane[4])}"
             yield f"{_when(*lane)}: " + (
                 f"{quantity} on the {named} is above its capacity of {quote.capacity:.10g}"
@@ -76,21 +81,25 @@ def _lane_violations(shipped: list[Shipment]) -> Iterator[str]:
             )
 
 
-def _capacity_violations(instance: Instance, inbound: list[Shipment]) -> Iterator[str]:
+def _capacity_violations(
+    instance: Instance, inbound: list[Shipment], tolerance: float
+) -> Iterator[str]:
     for role, place in (("manufacturer", 2), ("distributor", 3)):
         loads: Counter[tuple[str, int, str]] = Counter()
         for shipment in inbound:
             loads[*shipment.lane[:2], str(shipment.lane[place])] += shipment.quantity
         limits = capacities(instance, role, list(loads))
         for (key, load), limit in zip(loads.items(), limits, strict=True):
-            if load > limit + TOLERANCE:
+            if exceeds(load, limit, tolerance):
                 yield (
                     f"{_when(*key)}: {load} at {role} {shown(key[2])} is above its capacity of "
                     f"{limit:.10g}"
                 )
 
 
-def _nearness_violations(instance: Instance, inbound: list[Shipment]) -> Iterator[str]:
+def _nearness_violations(
+    instance: Instance, inbound: list[Shipment], tolerance: float
+) -> Iterator[str]:
     receiving: dict[tuple[str, int], dict[str, None]] = defaultdict(dict)
     for shipment in inbound:
         receiving[shipment.lane[:2]][shipment.lane[3]] = None
@@ -101,7 +110,7 @@ def _nearness_violations(instance: Instance, inbound: list[Shipment]) -> Iterato
     ]
     quoted = quotes(instance, [lane for _, lane in rivals])
     for (used, _, _, quote), lane in rivals:
-        if quote and lane in quoted and quote.lead_time > quoted[lane].lead_time + TOLERANCE:
+        if quote and lane in quoted and exceeds(quote.lead_time, quoted[lane].lead_time, tolerance):
             yield (
                 f"{_when(*used)}: manufacturer {shown(used[2])} sends to {shown(used[3])} with "
                 f"{shown(used[4])}, but {shown(lane[3])} is in use and nearer with that carrier"

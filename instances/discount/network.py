@@ -7,6 +7,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..scale import Scale, ScaledNetwork, least_positive, ordinary
+from ..tolerance import TOLERANCE
 from .blocks import Block, Tiers, make_block
 from .data import Instance
 from .dominance import undominated
@@ -16,6 +18,7 @@ from .scopes import demand_by_scope
 T = TypeVar("T", bound=tuple[Any, ...])
 
 KEPT_BYTES = 3e8
+LEEWAY = 1e-5  # of a limit: ten times what HiGHS can tell apart
 
 
 class Routing(NamedTuple):
@@ -50,17 +53,21 @@ class Shelf(Generic[T]):
         return made
 
 
-class Network:
-    """Blocks share nothing, so a weighted sum is `constant` plus the cost of each block's lanes."""
+class Network(ScaledNetwork):
+    """Blocks share nothing, so a weighted sum is `constant` plus the cost of each block's lanes.
 
-    @staticmethod
-    def of(instance: Instance) -> "Network":
-        """The one network of an instance, made when it is first needed."""
-        return instance.derived(Network)
+    Only the weights are converted. Quantities stay whole, and both objectives in the user's units.
+    """
 
-    def __init__(self, instance: Instance) -> None:
-        settings, demand = instance.settings, instance.demand
-        self.instance, self.weights = instance, (settings.time_weight, settings.cost_weight)
+    instance: Instance
+
+    def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
+        super().__init__(instance, scale)
+        settings, demand, scale = instance.settings, instance.demand, self.scale
+        self.weights = (
+            scale.converted(settings.time_weight, scale.money),
+            scale.converted(settings.cost_weight, scale.money),
+        )
         self._rows = demand_by_scope(demand)
         self.scopes = list(self._rows)
         self.blocks = range(len(self.scopes))
@@ -68,14 +75,61 @@ class Network:
             demand.numbers(name, np.arange(len(demand)))
             for name in ("quantity", "production_lead_time")
         )
+        self.decisions = int(np.count_nonzero(quantity))
         self.vehicles = ceil(2 * fsum(quantity) / settings.vehicle_capacity - 1e-9)
         self.constants = np.array([fsum(quantity * lead), settings.vehicle_cost * self.vehicles])
         self.constant = float(self.constants @ self.weights)
-        self.reduced = Shelf(lambda number: undominated(self.whole(number), self.weights))
+        self._allowance = TOLERANCE
+        if settings.nearest_distributor and not instance.drawn_lanes:
+            usual = float(np.median(ordinary(instance.lanes.distinct("lead_time"))))
+            self._allowance = scale.allowance("lead_time", usual or inf)
+        # Dominance does not depend on the unit of money, and is most of the work on a block.
+        shared = scale.working and self._allowance == TOLERANCE
+        self._undominated: Shelf[Block] = (
+            Network.of(instance)._undominated
+            if shared
+            else Shelf(lambda number: undominated(self._uncapped(number), self.weights))
+        )
 
     def whole(self, number: int) -> Block:
+        return self._capped(self._uncapped(number))
+
+    def reduced(self, number: int) -> Block:
+        """Without the tiers that others dominate under the weights."""
+        return self._capped(self._undominated(number))
+
+    def _uncapped(self, number: int) -> Block:
         scope = self.scopes[number]
-        return make_block(self.instance, scope, self._rows[scope])
+        block = make_block(self.instance, scope, self._rows[scope])
+        return block._replace(allowance=self._allowance)
+
+    def _capped(self, block: Block) -> Block:
+        scale, (on_time, on_cost) = self.scale, self.weights
+        if scale.ceiling == inf:
+            return block
+        inbound, outbound = (
+            tiers._replace(
+                lead_time=scale.cap(tiers.lead_time, scale.affordable(on_time)),
+                unit_cost=scale.cap(
+                    tiers.unit_cost,
+                    scale.affordable(on_cost) / np.maximum(tiers.low, block.demand.min()),
+                ),
+            )
+            for tiers in (block.inbound, block.outbound)
+        )
+        return block._replace(inbound=inbound, outbound=outbound)
+
+    def widened(self, limits: Ints, upper: bool = True) -> Ints:
+        """For HiGHS, which errs either way on a large load within a few units of its limit.
+
+        Such a load then clearly fits, so the model is a relaxation, and the checker has the say.
+        """
+        leeway = (limits * LEEWAY * self.scale.working).astype(np.int64)
+        return limits + leeway if upper else limits - leeway
+
+    def least_cost(self) -> float:
+        legs = (leg for b in map(self.reduced, self.blocks) for leg in (b.inbound, b.outbound))
+        return min((least_positive(self.costs(leg, leg.low)) for leg in legs), default=inf)
 
     def customers(self, number: int) -> list[str]:
         return self.instance.demand.columns["customer"].at(self._rows[self.scopes[number]])

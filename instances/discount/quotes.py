@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..base import TOLERANCE
 from ..columnar import Columnar
+from ..tolerance import exceeds
 from .data import Instance
 from .drawn import draw, hashed
 
@@ -18,7 +18,7 @@ class Quote(NamedTuple):
 
     def tier_at(self, quantity: float) -> int:
         """Counted from 1."""
-        return sum(start <= quantity + TOLERANCE for start, _ in self.tiers)
+        return sum(not exceeds(start, quantity) for start, _ in self.tiers)
 
 
 def quotes(instance: Instance, keys: Sequence[LaneKey]) -> dict[LaneKey, Quote]:

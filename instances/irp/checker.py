@@ -4,20 +4,24 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import TOLERANCE, Check
+from ..base import Check
 from ..errors import shown
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
-from .plan import Plan, stock_levels, trip_lengths
+from .plan import Plan, stock_levels, stock_noise, trip_lengths
 
 
-def check(instance: Instance, plan: Plan) -> Check:
+def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     settings, lengths = instance.settings, trip_lengths(instance, plan)
-    violations = [*_stop_violations(instance, plan), *_trip_violations(instance, plan)]
-    holding = []
+    violations = [
+        *_stop_violations(instance, plan, tolerance),
+        *_trip_violations(instance, plan, tolerance),
+    ]
+    holding, noise = [], stock_noise(instance)
     for supplier, period, stock in stock_levels(instance, plan):
         holding.append(supplier.holding_cost * max(stock, 0.0))
-        if stock < -TOLERANCE:
+        if exceeds(-stock, 0, tolerance + noise[supplier.id]):
             violations.append(
                 f"period {period}: shortage of {-stock:.10g} of the part from {shown(supplier.id)}"
             )
@@ -29,24 +33,24 @@ def check(instance: Instance, plan: Plan) -> Check:
     return Check(costs, violations)
 
 
-def _stop_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+def _stop_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:
     suppliers, periods = {supplier.id for supplier in instance.suppliers}, instance.settings.periods
     for row, stop in enumerate(plan.stops, 1):
         if stop.supplier not in suppliers:
             yield f"stops, row {row}: {shown(stop.supplier)} is not a supplier of this instance"
         if not 1 <= stop.period <= periods:
             yield f"stops, row {row}: period {stop.period} is outside 1 to {periods}"
-        if stop.quantity < -TOLERANCE:
+        if exceeds(-stop.quantity, 0, tolerance):
             yield f"stops, row {row}: quantity {stop.quantity:.10g} is negative"
 
 
-def _trip_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+def _trip_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:
     capacity, max_trips = instance.settings.vehicle_capacity, instance.settings.max_trips
     trips = plan.trips()
     for (period, _), stops in trips.items():
         trip = f"period {period}, trip {shown(stops[0].trip)}"
-        load = fsum(stop.quantity for stop in stops)
-        if load > capacity + TOLERANCE:
+        load = fsum(max(stop.quantity, 0.0) for stop in stops)
+        if exceeds(load, capacity, tolerance):
             yield f"{trip}: load {load:.10g} is above the vehicle capacity of {capacity:.10g}"
         for supplier, calls in Counter(stop.supplier for stop in stops).items():
             if calls > 1:

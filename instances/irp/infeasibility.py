@@ -1,6 +1,6 @@
 """When no plan exists, and why."""
 
-from ..base import TOLERANCE
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
 from .plan import Plan, stock_levels
 
@@ -9,17 +9,20 @@ def why_infeasible(instance: Instance) -> str | None:
     """The proof in words that the instance has no plan, if it has none.
 
     Any truck can call at any supplier and loads can be split, so a plan exists exactly when the
-    trips allowed up to each period can carry all that is needed by then.
+    trips allowed up to each period can carry all that is needed by then. Each trip
+    may carry the tolerance more, and each part may be short by it.
     """
     settings = instance.settings
     if settings.max_trips is None:
         return None
-    needed = [0.0] * (settings.periods + 1)
+    needed, forgiven = [0.0] * (settings.periods + 1), [0.0] * (settings.periods + 1)
     for _, period, stock in stock_levels(instance, Plan(stops=())):
         needed[period] += max(-stock, 0.0)
+        forgiven[period] += min(max(-stock, 0.0), TOLERANCE)
     for period, amount in enumerate(needed):
-        room = settings.max_trips * period * settings.vehicle_capacity
-        if amount > room + TOLERANCE:
+        trips = settings.max_trips * period
+        room = trips * settings.vehicle_capacity
+        if exceeds(amount, room, trips * TOLERANCE + forgiven[period]):
             return (
                 f"by the end of period {period} the plant needs {amount:.10g} beyond its initial "
                 f"inventory, but with max_trips = {settings.max_trips} and vehicle_capacity = "

@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..loads import MOST_WHOLE
+from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive
 from .data import Instance
+from .demand import whole_demand
 from .plan import Plan, Stop
 
-FINEST_DECIMALS = 7
+SLIGHT = 0.01  # of the least demand: holding that much for a period may cost the whole ceiling
 
 
 class Trip(NamedTuple):
@@ -22,46 +25,60 @@ class Trip(NamedTuple):
     quantities: tuple[float, ...]
 
 
-class Network:
+class Network(ScaledNetwork):
     """Suppliers are the nodes 0 to size - 1, followed by the depot and the plant.
 
     Initial inventory is used up first, so `demand` is what remains to be collected, and holding
     that inventory is the constant `initial_holding`.
     """
 
-    @staticmethod
-    def of(instance: Instance) -> "Network":
-        """The one network of an instance, made when it is first needed."""
-        return instance.derived(Network)
+    instance: Instance
 
-    def __init__(self, instance: Instance) -> None:
-        settings, suppliers = instance.settings, instance.suppliers
-        self.instance = instance
+    def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
+        super().__init__(instance, scale)
+        settings, suppliers, scale = instance.settings, instance.suppliers, self.scale
         self.size, self.periods = len(suppliers), settings.periods
         self.depot, self.plant = self.size, self.size + 1
-        self.capacity, self.max_trips = settings.vehicle_capacity, settings.max_trips
+        self.max_trips, self.geometric = settings.max_trips, instance.geometric
         self.position = {supplier.id: number for number, supplier in enumerate(suppliers)}
         self.ids = [place.id for place in instance.places]
-        self.leg_cost = settings.distance_cost * instance.distance
-        self.geometric = instance.geometric
-        self.trip_cost = settings.trip_cost + float(self.leg_cost[self.plant, self.depot])
-        self.holding = np.array([supplier.holding_cost for supplier in suppliers], float)
-        self.initial_stock = np.array([supplier.initial_inventory for supplier in suppliers], float)
-        self.gross_demand = np.zeros((self.size, self.periods))
-        for row in instance.demand:
-            self.gross_demand[self.position[row.supplier], row.period - 1] = row.quantity
-        balance = self.gross_demand.cumsum(axis=1) - self.initial_stock[:, None]
-        # Whole units make sums and comparisons exact. `due` is cumulative over the periods.
-        self.unit, self.due, self.truckload = _in_whole_units(np.maximum(balance, 0), self.capacity)
+
+        whole = whole_demand(instance, scale)
+        self.due, self.truckload, self.forgiven = whole.due, whole.truckload, whole.forgiven
+        self._quantity = scale.unit(
+            whole.unit, TYPICAL / whole.truckload if whole.truckload > MOST_WHOLE else 1
+        )
+        self._users_unit, self.unit = whole.unit, scale.converted(whole.unit, self._quantity)
         self.demand_units = np.diff(self.due, prepend=0)
         self.demand = self.demand_units * self.unit
-        # The stock, had exactly `due` been collected: what is left over, less any rounding.
-        self.initial_holding = float(self.holding @ (self.due * self.unit - balance).sum(axis=1))
+        self.decisions = int(np.count_nonzero(self.demand_units))
+        # A user's rule may call for more than the demand, so their model has the whole truck.
+        stated = settings.vehicle_capacity + whole.overload
+        self.capacity = self.truckload * self.unit if scale.working else stated
+        # The stock that a model counts beside what is collected early.
+        self.left_over = np.maximum(whole.resting_stock, 0) * (not scale.working)
+
+        legs = scale.converted(settings.distance_cost * instance.distance, scale.money)
+        self.leg_cost = scale.cap(legs, scale.ceiling)
+        self.trip_cost = scale.converted(settings.trip_cost, scale.money)
+        self.trip_cost += float(self.leg_cost[self.plant, self.depot])
+        holding = np.array([supplier.holding_cost for supplier in suppliers], float)
+        self.holding = scale.cap(
+            scale.converted(holding, scale.money / self._quantity),
+            scale.affordable(SLIGHT * min(least_positive(self.demand), self.capacity)),
+        )
+        self.initial_holding = float(holding @ whole.resting_stock.sum(axis=1)) / scale.money
+        # Whoever charges all that is collected early overcharges by no more than what is forgiven.
+        forgiven = float(self.holding @ self.forgiven.sum(axis=1)) * self.unit
+        self.constant = self.initial_holding - forgiven
+
+    def least_cost(self) -> float:
+        return least_positive(self.leg_cost, self.trip_cost, self.holding[:, None] * self.demand)
 
     @cached_property
     def metric(self) -> bool:
         """Whether a call at a further supplier never makes a leg cheaper."""
-        return self.geometric or bool((self.shortest[0] >= self.leg_cost - 1e-11).all())
+        return self.geometric or bool((self.shortest[0] >= self.leg_cost * (1 - 1e-11)).all())
 
     @cached_property
     def shortest(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
@@ -91,7 +108,7 @@ class Network:
                     period=period + 1,
                     trip=count[period],
                     supplier=suppliers[supplier].id,
-                    quantity=round(quantity, 9),
+                    quantity=self._as_users(quantity),
                 )
                 for supplier, quantity in zip(calls, quantities, strict=True)
             ]
@@ -102,29 +119,16 @@ class Network:
             Trip(
                 period - 1,
                 tuple(self.position[stop.supplier] for stop in stops),
-                tuple(max(stop.quantity, 0.0) for stop in stops),
+                tuple(max(stop.quantity, 0.0) * self.unit / self._users_unit for stop in stops),
             )
             for (period, _), stops in plan.trips().items()
         ]
 
-
-def _in_whole_units(
-    due: NDArray[np.float64], capacity: float
-) -> tuple[float, NDArray[np.int64], int]:
-    """The largest unit that measures all quantities, and the quantities in it.
-
-    Beyond seven decimals, demand is rounded down and capacity up. That is far inside the checker's
-    tolerance, and never asks for a trip that the exact figures would not.
-    """
-    values = np.append(due.ravel(), capacity)
-    for decimals in range(FINEST_DECIMALS + 1):
-        scaled = values * 10**decimals
-        noise = 1e-10 * 10**decimals + 1e-14 * scaled
-        exact = np.abs(scaled - np.rint(scaled)) <= noise
-        if exact.all():
-            break
-    rounded = np.append(np.floor(scaled[:-1]), np.ceil(scaled[-1]))
-    whole = np.where(exact, np.rint(scaled), rounded).astype(np.int64)
-    divisor = int(np.gcd.reduce(whole))
-    whole //= divisor
-    return divisor / 10**decimals, whole[:-1].reshape(due.shape), int(whole[-1])
+    def _as_users(self, quantity: float) -> float:
+        """Whole units come back as the user typed them, without noise in the last digits."""
+        units = quantity / self.unit
+        if abs(units - round(units)) <= 1e-9 + 1e-15 * units:
+            units = round(units)
+        exact = units * self._users_unit
+        typed = float(f"{exact:.14g}")
+        return typed if abs(typed - exact) <= 1e-15 * exact else exact

@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 
 from .. import base
 from ..columns import Id, Label, Number, Whole
-from ..tables import Row
+from ..tables import Row, rounded
+from ..tolerance import LAST_DIGITS
 from .data import Instance, Supplier
 
 
@@ -48,6 +49,14 @@ def trip_lengths(instance: Instance, plan: Plan) -> dict[tuple[int, str], float]
     return lengths
 
 
+def stock_noise(instance: Instance) -> dict[str, float]:
+    """By supplier, how far floating point alone can put its stock from the true figure."""
+    noise = {supplier.id: 0.0 for supplier in instance.suppliers}
+    for row in instance.demand:
+        noise[row.supplier] += LAST_DIGITS * row.quantity
+    return noise
+
+
 def stock_levels(instance: Instance, plan: Plan) -> Iterator[tuple[Supplier, int, float]]:
     """Each part's stock at the end of each period. A shortage is negative."""
     change: dict[tuple[str, int], float] = defaultdict(float)
@@ -55,11 +64,12 @@ def stock_levels(instance: Instance, plan: Plan) -> Iterator[tuple[Supplier, int
         change[stop.supplier, stop.period] += stop.quantity
     for row in instance.demand:
         change[row.supplier, row.period] -= row.quantity
+    noise = stock_noise(instance)
     for supplier in instance.suppliers:
         stock = supplier.initial_inventory
         for period in range(1, instance.settings.periods + 1):
             stock += change.get((supplier.id, period), 0.0)
-            yield supplier, period, stock
+            yield supplier, period, stock if abs(stock) > noise[supplier.id] else 0.0
 
 
 def vehicles_used(instance: Instance, plan: Plan) -> int:
@@ -74,21 +84,16 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
         load = 0.0
         for stop in calls:
             load += stop.quantity
-            stops.append({**stop.to_dict(), "load": round(load, 6)})
+            stops.append(stop.to_dict() | rounded({"load": load}))
+        cost = settings.trip_cost + settings.distance_cost * lengths[trip]
         trips.append(
-            {
-                "period": calls[0].period,
-                "trip": calls[0].trip,
-                "stops": len(calls),
-                "load": round(load, 6),
-                "distance": round(lengths[trip], 6),
-                "cost": round(settings.trip_cost + settings.distance_cost * lengths[trip], 6),
-            }
+            {"period": calls[0].period, "trip": calls[0].trip, "stops": len(calls)}
+            | rounded({"load": load, "distance": lengths[trip], "cost": cost})
         )
     stock = [
-        {"supplier": supplier.id, "period": period, "stock": round(level, 6)}
+        rounded({"supplier": supplier.id, "period": period, "stock": level})
         for supplier, period, level in stock_levels(instance, plan)
-        if level > base.TOLERANCE
+        if level > 1e-7 * min(settings.vehicle_capacity, 100)
     ]
     return {"stops": stops, "trips": trips, "stock": stock}
 

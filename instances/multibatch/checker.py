@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import TOLERANCE, Check
+from ..base import Check
 from ..errors import shown
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
 from .plan import Plan, timed_batches
 
 
-def check(instance: Instance, plan: Plan) -> Check:
+def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     batches = timed_batches(instance, plan)
     objectives = {
@@ -27,7 +28,7 @@ def check(instance: Instance, plan: Plan) -> Check:
         f"vehicle {shown(batch.vehicle)}, batch {batch.batch}: load {batch.load:.10g} is above "
         f"its capacity of {capacity[batch.vehicle]:.10g}"
         for batch in batches
-        if batch.load > capacity[batch.vehicle] + TOLERANCE
+        if exceeds(batch.load, capacity[batch.vehicle], tolerance)
     ]
     return Check(costs, violations, objectives)
 

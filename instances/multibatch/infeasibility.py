@@ -1,7 +1,7 @@
 """When no plan exists, and why."""
 
-from ..base import TOLERANCE
 from ..errors import listed, shown
+from ..tolerance import exceeds
 from .data import Instance
 
 
@@ -14,5 +14,5 @@ def why_infeasible(instance: Instance) -> str | None:
         f"order {shown(order.id)} has a size of {order.size:.10g}, but the largest vehicle takes "
         f"{largest:.10g}, and an order is never split"
         for order in instance.orders
-        if order.size > largest + TOLERANCE
+        if exceeds(order.size, largest)
     )

@@ -1,14 +1,20 @@
 """An instance as arrays, for models and heuristics. The checker does not use it."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import TOLERANCE
+from ..loads import converted_loads, room_for
+from ..paths import distances_from
+from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 from .data import Instance
 from .plan import Plan, Run, Stop
+
+USUAL_LEG = USUAL_TIME = 20.0  # in working units
+WIDEST_RANGE = 1e3  # over the usual value, for what is neither paid for nor limited
 
 
 class Schedule(NamedTuple):
@@ -18,28 +24,29 @@ class Schedule(NamedTuple):
     batches: list[list[list[int]]]  # by vehicle
 
 
-class Network:
-    """The factory is the place after the suppliers."""
+class Network(ScaledNetwork):
+    """The factory is the place after the suppliers. `room` holds the tolerance."""
 
-    @staticmethod
-    def of(instance: Instance) -> "Network":
-        """The one network of an instance, made when it is first needed."""
-        return instance.derived(Network)
+    instance: Instance
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
+        super().__init__(instance, scale)
         orders, suppliers, vehicles = instance.orders, instance.suppliers, instance.vehicles
-        self.instance, self.distance = instance, instance.distance.copy()
+        self.distance, self.fuel_unit = instance.distance.copy(), 1.0
         self.time_weight = instance.settings.time_weight
         self.fuel_weight = instance.settings.fuel_weight
         self.orders, self.suppliers, self.vehicles = len(orders), len(suppliers), len(vehicles)
-        self.factory = self.suppliers
+        self.factory, self.decisions = self.suppliers, self.orders
         self.size = np.array([order.size for order in orders], float)
         self.work = np.array([order.processing_time for order in orders], float)
         self.pace = np.array([supplier.speed for supplier in suppliers], float)
-        self.capacity = np.array([vehicle.capacity for vehicle in vehicles], float)
-        self.room = self.capacity + 0.999 * TOLERANCE  # what the checker is sure to let pass
+        capacities = np.array([vehicle.capacity for vehicle in vehicles], float)
+        self.room = room_for(self.size, capacities, self.scale, "capacity")
         self.speed = np.array([vehicle.speed for vehicle in vehicles], float)
         self.fuel = np.array([vehicle.fuel_per_distance for vehicle in vehicles], float)
+        if self.scale.working and orders:
+            self._convert()
+            self._cap()
         self._order = {order.id: number for number, order in enumerate(orders)}
         self._supplier = {supplier.id: number for number, supplier in enumerate(suppliers)}
         self._vehicle = {vehicle.id: number for number, vehicle in enumerate(vehicles)}
@@ -47,6 +54,52 @@ class Network:
         for row in instance.eligibility:
             self.eligible[self._order[row.order], self._supplier[row.supplier]] = True
         self.eligible[~self.eligible.any(axis=1)] = True
+
+    def _convert(self) -> None:
+        scale = self.scale
+        _, self.size, self.room = converted_loads(self.size, self.room, scale)
+        leg = ordinary(distances_from(self.distance, self.factory)[:-1]).mean()
+        leg = leg or ordinary(self.distance).mean()
+        pace, speed = ordinary(self.pace).mean(), ordinary(self.speed).mean()
+        distance = scale.unit(leg, USUAL_LEG)
+        time = scale.unit(max(ordinary(self.work).mean() / pace, leg / speed), USUAL_TIME)
+        if self.time_weight:  # where a plan pays for very long times, those set the unit
+            paid = TYPICAL * scale.money / self.time_weight
+            longest = max(self.work.max() / pace, self.distance.max() / speed)
+            time = max(time, min(paid, longest) / WIDEST_RANGE / USUAL_TIME)
+        self.fuel_unit = distance * scale.unit(ordinary(self.fuel).mean(), 1)
+        self.distance = scale.converted(self.distance, distance)
+        self.work = scale.converted(self.work, time * pace)
+        self.pace = scale.converted(self.pace, pace)
+        self.speed = scale.converted(self.speed, distance / time)
+        self.fuel = scale.converted(self.fuel, self.fuel_unit / distance)
+        self.time_weight = scale.converted(self.time_weight, scale.money / time)
+        self.fuel_weight = scale.converted(self.fuel_weight, scale.money / self.fuel_unit)
+
+    def _cap(self) -> None:
+        """A leg, a supplier or a vehicle is bad enough once its least use costs the ceiling."""
+        scale, shortest = self.scale, least_positive(self.distance, USUAL_LEG)
+        longest = (
+            scale.affordable(self.time_weight) if self.time_weight else WIDEST_RANGE * USUAL_TIME
+        )
+        self.work = scale.cap(self.work, longest * self.pace.max())
+        self.pace = -scale.cap(-self.pace, -least_positive(self.work, USUAL_TIME) / longest)
+        self.speed = -scale.cap(-self.speed, -shortest / longest)
+        self.fuel = scale.cap(self.fuel, scale.affordable(self.fuel_weight * shortest))
+        rate = (self.time_weight / self.speed + self.fuel_weight * self.fuel).min()
+        farthest = scale.affordable(rate) if rate else WIDEST_RANGE * USUAL_LEG
+        self.distance = scale.cap(self.distance, farthest)
+
+    @cached_property
+    def shortest_ways(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """From the factory to each supplier, and back."""
+        distance, factory = self.distance, self.factory
+        return distances_from(distance, factory)[:-1], distances_from(distance.T, factory)[:-1]
+
+    def least_cost(self) -> float:
+        rates = self.time_weight / self.speed + self.fuel_weight * self.fuel
+        legs = least_positive(self.distance) * least_positive(rates)
+        return least_positive(legs, self.time_weight * self.work / self.pace.max(initial=1e-3))
 
     def to_plan(self, schedule: Schedule) -> Plan:
         orders, instance = self.instance.orders, self.instance

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import TOLERANCE, Check
+from ..base import Check
 from ..errors import shown
+from ..tolerance import TOLERANCE, exceeds
 from .data import Instance, order_name
 from .plan import Plan, TimedRoute, timed_routes, timed_runs
 
 
-def check(instance: Instance, plan: Plan) -> Check:
+def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     settings = instance.settings
     runs, routes = timed_runs(instance, plan), timed_routes(instance, plan)
@@ -24,7 +25,7 @@ def check(instance: Instance, plan: Plan) -> Check:
     violations = [
         *_production_violations(instance, plan),
         *_order_violations(instance, plan),
-        *_route_violations(instance, routes),
+        *_route_violations(instance, routes, tolerance),
     ]
     return Check(costs, violations)
 
@@ -51,17 +52,19 @@ def _order_violations(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"{order_name(*order)} is delivered {delivered[order]} times, but must be once"
 
 
-def _route_violations(instance: Instance, routes: list[TimedRoute]) -> Iterator[str]:
+def _route_violations(
+    instance: Instance, routes: list[TimedRoute], tolerance: float
+) -> Iterator[str]:
     settings = instance.settings
     for route in routes:
-        if route.load > settings.vehicle_capacity + TOLERANCE:
+        if exceeds(route.load, settings.vehicle_capacity, tolerance):
             yield (
                 f"route {shown(route.route)}: load {route.load:.10g} is above the vehicle "
                 f"capacity of {settings.vehicle_capacity:.10g}"
             )
         for stop in route.stops:
             deadline = settings.hard_deadline
-            if deadline is not None and stop.arrival > deadline + TOLERANCE:
+            if deadline is not None and exceeds(stop.arrival, deadline, tolerance):
                 yield (
                     f"route {shown(route.route)}: {order_name(stop.customer, stop.item)} arrives "
                     f"at {stop.arrival:.10g}, after the hard deadline of {deadline:.10g}"

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..base import TOLERANCE
 from ..errors import listed
+from ..tolerance import exceeds
 from .data import Instance, order_name
 from .network import Network
-from .sequences import Setups
 
 
 def why_infeasible(instance: Instance) -> str | None:
@@ -20,10 +19,10 @@ def why_infeasible(instance: Instance) -> str | None:
 
 
 def _impossible_orders(network: Network) -> Iterator[str]:
-    capacity = network.settings.vehicle_capacity
+    capacity = network.instance.settings.vehicle_capacity
     for number, order in enumerate(network.instance.orders):
         name, finish = order_name(order.customer, order.item), network.earliest_finish
-        if order.quantity > capacity + TOLERANCE:
+        if exceeds(order.quantity, capacity):
             yield (
                 f"{name} is {order.quantity:.10g}, above the vehicle capacity of "
                 f"{capacity:.10g}, and an order is never split"
@@ -38,9 +37,9 @@ def _impossible_together(network: Network) -> Iterator[str]:
             f"the orders add up to {network.quantity.sum():.10g}, which takes at least "
             f"{network.fewest_vehicles} vehicles, but max_vehicles is {network.most_vehicles}"
         )
-    away = network.settings.loading_time * network.quantity + network.quickest
+    away = network.rates.loading_time * network.quantity + network.quickest
     lates = []
-    for item, setups in Setups.of(network.instance).before(()).items():
+    for item, setups in network.setups.before(()).items():
         worst = int(np.where(network.item == item, away, -1).argmax())
         finish = setups + network.processing.sum()
         lates.append((finish + away[worst], worst, _too_late(network, worst, finish)))
@@ -54,12 +53,13 @@ def _impossible_together(network: Network) -> Iterator[str]:
 
 
 def _too_late(network: Network, order: int, finish: float) -> str:
-    loading = network.settings.loading_time * network.quantity[order]
+    loading = network.rates.loading_time * network.quantity[order]
     arrival = finish + loading + network.quickest[order]
-    if arrival <= network.hard_deadline + TOLERANCE:
+    deadline = network.instance.settings.hard_deadline
+    if deadline is None or not exceeds(arrival, deadline):
         return ""
     return (
         f"cannot arrive before {arrival:.6g} (made by {finish:.6g}, {loading:.6g} to load, "
         f"{network.quickest[order]:.6g} to drive), after the hard deadline of "
-        f"{network.hard_deadline:.10g}"
+        f"{deadline:.10g}"
     )

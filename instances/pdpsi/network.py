@@ -9,12 +9,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import TOLERANCE
+from ..loads import converted_loads, room_for
 from ..paths import distances_from
+from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 from .data import Instance
 from .plan import Plan, Run, Stop
+from .sequences import Setups
 
 Route = tuple[int, ...]
+
+USUAL_DRIVE = 20.0  # to an order, in working units
+SLIGHT = 0.01  # of that: the least order may cost the whole ceiling when it is so late
+
+
+class Rates(NamedTuple):
+    """The settings that are prices, and the time to load a unit."""
+
+    production_cost: float
+    travel_cost: float
+    delay_cost: float
+    vehicle_cost: float
+    loading_time: float
 
 
 class Schedule(NamedTuple):
@@ -24,54 +39,122 @@ class Schedule(NamedTuple):
     routes: list[Route]
 
 
-class Network:
-    """Orders are the nodes 0 to size - 1, followed by the plant. Only ordered items count."""
+class Network(ScaledNetwork):
+    """Orders are the nodes 0 to size - 1, followed by the plant. Only ordered items count.
 
-    @staticmethod
-    def of(instance: Instance) -> "Network":
-        """The one network of an instance, made when it is first needed."""
-        return instance.derived(Network)
+    `capacity` and `hard_deadline` hold the tolerance.
+    """
 
-    def __init__(self, instance: Instance) -> None:
+    instance: Instance
+
+    def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
+        super().__init__(instance, scale)
         orders, wanted = instance.orders, {order.item for order in instance.orders}
-        items = [item for item in instance.items if item.id in wanted]
-        self.instance, self.settings = instance, instance.settings
-        self.size = self.plant = len(orders)
-        self.item_ids = [item.id for item in items]
+        self.size = self.plant = self.decisions = len(orders)
+        self.item_ids = [item.id for item in instance.items if item.id in wanted]
         self._item_number = {name: number for number, name in enumerate(self.item_ids)}
         position = {customer.id: number for number, customer in enumerate(instance.customers)}
         self.customer = np.array([position[order.customer] for order in orders], np.int64)
         self.item = np.array([self._item_number[order.item] for order in orders], np.int64)
-        self.quantity = np.array([order.quantity for order in orders], float)
+        self.single_orders = len(set(self.customer.tolist())) == self.size  # the paper's type I
+        self.geometric = instance.geometric
+        self._read_numbers()
+        if self.scale.working and orders:
+            self._convert()
+            self._cap()
+            self._drop_idle_deadlines()
+        self.timed = min(self.soft_deadline, self.hard_deadline) < inf
+        fleet = instance.settings.max_vehicles
+        self.most_vehicles = self.size if fleet is None else min(fleet, self.size)
+        self.fewest_vehicles = self.vehicles_for(float(self.quantity.sum())) if orders else 0
+
+    def _read_numbers(self) -> None:
+        instance, settings, number = self.instance, self.instance.settings, self._item_number
+        items = [item for item in instance.items if item.id in number]
+        self.rates = Rates._make(getattr(settings, name) for name in Rates._fields)
+        self.quantity = np.array([order.quantity for order in instance.orders], float)
+        stated = np.array([settings.vehicle_capacity])
+        self.capacity = float(room_for(self.quantity, stated, self.scale, "vehicle_capacity")[0])
         rates = np.array([customer.unloading_time for customer in instance.customers], float)
         self.unloading = rates[self.customer] * self.quantity
         places = np.append(self.customer, len(instance.customers))
-        self.travel = instance.distance[np.ix_(places, places)] / self.settings.speed
+        self.travel = instance.distance[np.ix_(places, places)] / settings.speed
         made = np.bincount(self.item, self.quantity, len(items)).astype(float)
-        self.processing: NDArray[np.float64] = (
-            np.array([item.unit_time for item in items], float) * made
-        )
+        self.processing: NDArray[np.float64] = np.array([i.unit_time for i in items], float) * made
         # The last row is the idle line, before the first item.
         self.setup = np.zeros((len(items) + 1, len(items)))
         self.setup[-1] = [item.initial_setup for item in items]
         for row in instance.setups:
-            if row.origin in wanted and row.to in wanted and row.origin != row.to:
-                self.setup[self._item_number[row.origin], self._item_number[row.to]] = row.time
-        soft, hard, fleet = (
-            self.settings.soft_deadline,
-            self.settings.hard_deadline,
-            self.settings.max_vehicles,
+            if row.origin in number and row.to in number and row.origin != row.to:
+                self.setup[number[row.origin], number[row.to]] = row.time
+        soft, hard = settings.soft_deadline, settings.hard_deadline
+        self.soft_deadline = inf if soft is None or not settings.delay_cost else soft
+        self.hard_deadline = (
+            inf if hard is None else hard + self.scale.allowance("hard_deadline", hard)
         )
-        self.soft_deadline = inf if soft is None or not self.settings.delay_cost else soft
-        self.hard_deadline = inf if hard is None else hard
-        self.timed = min(self.soft_deadline, self.hard_deadline) < inf
-        self.single_orders = len(set(self.customer.tolist())) == self.size  # the paper's type I
-        self.geometric = instance.geometric
-        self.most_vehicles = self.size if fleet is None else min(fleet, self.size)
-        self.fewest_vehicles = self.vehicles_for(float(self.quantity.sum())) if orders else 0
+
+    def _convert(self) -> None:
+        scale, rates, users = self.scale, self.rates, Network.of(self.instance)
+        drive, making = (ordinary(t).mean() for t in (users.quickest, users.earliest_finish))
+        time = scale.unit(max(drive, 0.1 * making) or self.unloading.max(), USUAL_DRIVE)
+        quantity, self.quantity, room = converted_loads(
+            self.quantity, np.array([self.capacity]), scale
+        )
+        self.capacity = float(room[0])
+        self.travel, self.setup, self.processing, self.unloading = (
+            scale.converted(times, time)
+            for times in (self.travel, self.setup, self.processing, self.unloading)
+        )
+        self.soft_deadline = scale.converted(self.soft_deadline, time)
+        self.hard_deadline = scale.limit(self.hard_deadline, time)
+        self.rates = Rates(
+            production_cost=scale.converted(rates.production_cost, scale.money / time),
+            travel_cost=scale.converted(rates.travel_cost, scale.money / time),
+            delay_cost=scale.converted(rates.delay_cost, scale.money / time / quantity),
+            vehicle_cost=scale.converted(rates.vehicle_cost, scale.money),
+            loading_time=scale.converted(rates.loading_time, time / quantity),
+        )
+
+    def _cap(self) -> None:
+        """A time is long enough once it costs the ceiling, or is free but makes an order too late.
+
+        All legs get the same cap, which keeps the triangle inequality.
+        """
+        scale, rates, least = self.scale, self.rates, min(least_positive(self.quantity), TYPICAL)
+        delay_cost = scale.cap(rates.delay_cost, scale.affordable(least * SLIGHT * USUAL_DRIVE))
+        self.rates = rates._replace(delay_cost=delay_cost)
+        too_late = min(
+            2 * self.hard_deadline + USUAL_DRIVE,
+            self.soft_deadline + scale.affordable(delay_cost * least),
+        )
+
+        def capped(times: NDArray[np.float64], rate: float) -> NDArray[np.float64]:
+            free = too_late if too_late < inf else TYPICAL * USUAL_DRIVE
+            return scale.cap(times, scale.affordable(rate) if rate else free)
+
+        self.travel = capped(self.travel, rates.travel_cost)
+        self.setup = capped(self.setup, rates.production_cost)
+        self.processing = capped(self.processing, rates.production_cost)
+        self.unloading = capped(self.unloading, 0.0)
+
+    def _drop_idle_deadlines(self) -> None:
+        """One that no plan can miss is the same as none."""
+        if self.last_arrival <= self.soft_deadline:
+            self.soft_deadline = inf
+        if self.last_arrival <= self.hard_deadline:
+            self.hard_deadline = inf
+
+    def least_cost(self) -> float:
+        rates, line = self.rates, self.setup + self.processing
+        return least_positive(
+            rates.travel_cost * self.travel,
+            rates.production_cost * line,
+            rates.delay_cost * self.quantity * ordinary([*line.flat, *self.quickest]).mean(),
+            rates.vehicle_cost,
+        )
 
     def vehicles_for(self, quantity: float) -> int:
-        return max(int(np.ceil(quantity / (self.settings.vehicle_capacity + TOLERANCE))), 1)
+        return max(int(np.ceil(quantity / self.capacity * (1 - 1e-13))), 1)
 
     @cached_property
     def quickest(self) -> NDArray[np.float64]:
@@ -89,11 +172,22 @@ class Network:
         """No sequence takes longer."""
         return float(self.processing.sum() + self.setup.max(axis=0).sum())
 
+    @property
+    def last_arrival(self) -> float:
+        """No order of any plan arrives later, whatever the deadlines."""
+        loading = self.rates.loading_time * self.quantity.sum()
+        way = self.travel.max(axis=0).sum() + self.unloading.sum()
+        return float(self.longest_line + loading + way)
+
+    @cached_property
+    def setups(self) -> Setups:
+        return Setups(self.setup)
+
     def arrivals(self, orders: list[int], made: float = 0.0) -> NDArray[np.float64]:
         """At each stop of a route whose load has been made by this time."""
         steps = self.travel[[self.plant, *orders[:-1]], orders]
         steps[1:] += self.unloading[orders[:-1]]
-        return made + self.settings.loading_time * self.quantity[orders].sum() + steps.cumsum()
+        return made + self.rates.loading_time * self.quantity[orders].sum() + steps.cumsum()
 
     def finish_times(self, sequence: Sequence[int]) -> NDArray[np.float64]:
         finish, items = np.zeros(len(self.processing)), list(sequence)

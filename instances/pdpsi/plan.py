@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from .. import base
 from ..columns import Id, Label
 from ..tables import Row, rounded
+from ..tolerance import exceeds
 from .data import Instance
 
 
@@ -91,7 +92,7 @@ def timed_routes(instance: Instance, plan: Plan) -> list[TimedRoute]:
             leg = float(instance.distance[place, customer]) / settings.speed
             clock, travel, place = clock + leg, travel + leg, customer
             soft = settings.soft_deadline
-            delay = 0.0 if soft is None else max(clock - soft, 0.0)
+            delay = clock - soft if soft is not None and exceeds(clock, soft, 0.0) else 0.0
             timed.append(TimedStop(stop.route, stop.customer, stop.item, amount, clock, delay))
             clock += instance.customers[customer].unloading_time * amount
         home = float(instance.distance[place, plant]) / settings.speed

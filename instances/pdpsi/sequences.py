@@ -3,21 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .data import Instance
-from .network import Network
-
 EXACT_UP_TO = 15  # items
 
 
 class Setups:
     """Exact by dynamic programming over sets of items; with many items, a lower bound."""
 
-    @staticmethod
-    def of(instance: Instance) -> "Setups":
-        return instance.derived(Setups)
-
-    def __init__(self, instance: Instance) -> None:
-        self._setup = Network.of(instance).setup
+    def __init__(self, setup: NDArray[np.float64]) -> None:
+        self._setup = setup
         self._count = self._setup.shape[1]
         self.exact = self._count <= EXACT_UP_TO
         if self.exact:

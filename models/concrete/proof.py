@@ -4,8 +4,6 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-import numpy as np
-
 from ...instances.concrete import Instance, generate
 from ...instances.concrete.network import Network
 from ...instances.exchange import CLOSED, Exchange
@@ -26,9 +24,9 @@ WITH_SEARCH: dict[str, Any] = {
 }
 
 
-def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
-    network, ours = Network.of(instance), task.formulation == "strong" and not task.cold
+    ours = task.formulation == "strong" and not task.cold
     if not network.usable.any():
         exchange.offer_plan(network.to_plan(network.all_outsourced()), "no job can be delivered")
         return
@@ -45,13 +43,13 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
     from .strong import StrongFormulation
 
     for loadings in REACHES if ours else ():
-        reach = loadings * network.day.loading[np.isfinite(network.day.cycle)].mean()
+        reach = loadings * network.typical_loading
         relaxed, source = StrongFormulation(network, None, reach), "HiGHS on near dock conflicts"
         outcome = solve_formulation(relaxed, exchange, source, task, **TIGHT, **WITH_SEARCH)
         best = exchange.best()
         if not outcome.finished or (best and outcome.bound >= best.cost * (1 - CLOSED)):
             return
-    FORMULATIONS.solve(instance, exchange, task, **TIGHT, **(WITH_SEARCH if ours else {}))
+    FORMULATIONS.solve(network, exchange, task, **TIGHT, **(WITH_SEARCH if ours else {}))
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:

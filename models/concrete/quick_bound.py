@@ -17,13 +17,13 @@ def quick_bound(instance: Instance) -> float:
     driving = np.where(network.usable, day.out[order], np.inf).min(axis=1, initial=np.inf)
     possible = np.isfinite(driving)
     driving = np.where(possible, driving, 0) + day.back.min(axis=1)[order]
-    saving = np.where(
-        possible, np.maximum(day.outsourcing[order] - day.driving_cost * driving, 0), 0
-    )
+    bought = day.outsourcing[order]
+    cheapest = np.where(possible, np.minimum(day.driving_cost * driving, bought), bought)
+    saving = bought - cheapest
     starts = network.just_in_time.max(axis=1) + day.slack[order] + 1e-6
     lacking = 0.0
     for moment in starts[possible][:: network.jobs // 500 + 1]:
         under_way = np.sort(saving[possible & (starts <= moment) & (moment < day.pour_end)])
         beyond = max(len(under_way) - day.trucks.sum(), 0)
         lacking = max(lacking, np.minimum(under_way[:beyond], day.hire_cost).sum())
-    return float(day.outsourcing[order].sum() - saving.sum() + lacking)
+    return float(cheapest.sum() + lacking)

@@ -223,5 +223,5 @@ class StrongFormulation:
             if value(arc) > 0.5:
                 trucks.append((kind, chain := [job]))
                 while chain[-1] in following:
-                    chain.append(following[chain[-1]])
+                    chain.append(following.pop(chain[-1]))
         return self._network.to_plan(self._jobs.schedule(value, trucks))

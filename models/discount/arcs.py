@@ -4,6 +4,12 @@ import numpy as np
 
 from ...instances.arrays import Flags, Ints
 from ...instances.discount.blocks import Block
+from ...instances.scale import TYPICAL
+
+
+def load_unit(block: Block) -> float:
+    """In which an LP counts the block's quantities."""
+    return max(float(block.demand.max()) / TYPICAL, 1.0)
 
 
 def above_half(block: Block) -> Flags:

@@ -30,6 +30,9 @@ class PaperFormulation:
             expr=settings.vehicle_capacity * model.vehicles >= shipped,
             doc="(22) to (25), which only compute a ceiling",
         )
+        if network.scale.working:  # all demand is shipped twice, so the count is known
+            model.vehicles.fix(network.vehicles)
+            model.enough_vehicles.deactivate()
         # By (8), the production lead time in (1) is the same in every plan.
         making = float(network.constants[0])
         add_objective(model, network, making, settings.vehicle_cost * model.vehicles)
@@ -54,27 +57,45 @@ class PaperFormulation:
         inbound, outbound = [], []
         for (product, period), part in self.model.part.items():
             when: dict[str, Any] = {"product": product, "period": period}
+            maker = {k: i for (k, i), makes in part.makes.items() if value(makes) > 0.5}
+            first, second = (
+                [lane for lane, used in leg.used.items() if value(used) > 0.5]
+                for leg in (part.inbound, part.outbound)
+            )
+            sent_to = {i: j for i, j, _ in first}
             inbound += [
                 Inbound(**when, manufacturer=i, distributor=j, carrier=carrier)
-                for (i, j, carrier), amount in part.inbound.amount.items()
-                if value(amount)
+                for i, j, carrier in first
+                if i in maker.values()
             ]
-            carriers = {k: c for (_, k, c), amount in part.outbound.amount.items() if value(amount)}
             outbound += [
-                Outbound(**when, customer=k, manufacturer=i, carrier=carriers[k])
-                for (k, i), makes in part.makes.items()
-                if value(makes)
+                Outbound(**when, customer=k, manufacturer=maker[k], carrier=carrier)
+                for j, k, carrier in second
+                if sent_to.get(maker[k]) == j
             ]
         return Plan(inbound=inbound, outbound=outbound)
+
+    def decisions(self, value: Value) -> list[Any]:
+        return [
+            variable
+            for part in self.model.part.values()
+            for family in (part.makes, part.inbound.used, part.outbound.used)
+            for variable in family.values()
+            if value(variable) > 0.5
+        ]
 
 
 class _Leg:
     """The lanes and price levels of one leg. The paper states both legs alike."""
 
-    def __init__(self, leg: Any, tiers: Tiers, names: list[tuple[str, str, str, int]]) -> None:
+    def __init__(
+        self, leg: Any, network: Network, tiers: Tiers, names: list[tuple[str, str, str, int]]
+    ) -> None:
         reached = (tiers.low <= tiers.high) & (tiers.high > 0)
         tiers, names = tiers.at(reached), [names[k] for k in np.flatnonzero(reached)]
         self._leg, self.high = leg, dict(zip(names, tiers.high.tolist(), strict=True))
+        low = dict(zip(names, network.widened(tiers.low, upper=False).tolist(), strict=True))
+        high = dict(zip(names, network.widened(tiers.high).tolist(), strict=True))
         self.lead_time = {n[:3]: t for n, t in zip(names, tiers.lead_time.tolist(), strict=True)}
         self.levels: dict[Any, list[Any]] = defaultdict(list)
         self.lanes: dict[Any, list[Any]] = defaultdict(list)
@@ -82,10 +103,16 @@ class _Leg:
             self.levels[name[:3]].append(name)
         for lane in self.levels:
             self.lanes[lane[:2]].append(lane)
-        lanes, high, levels = list(self.levels), self.high, self.levels
-        leg.amount = pyo.Var(lanes, domain=pyo.NonNegativeIntegers, doc="NP or ND")
+        lanes, levels = list(self.levels), self.levels
+        most = {lane: (0, high[levels[lane][-1]]) for lane in lanes}
+        leg.amount = pyo.Var(lanes, domain=pyo.NonNegativeIntegers, bounds=most, doc="NP or ND")
         leg.used = pyo.Var(lanes, domain=pyo.Binary, doc="WP or WD")
-        leg.amount_at = pyo.Var(names, domain=pyo.NonNegativeIntegers, doc="QP or QD")
+        leg.amount_at = pyo.Var(
+            names,
+            domain=pyo.NonNegativeIntegers,
+            bounds={n: (0, high[n]) for n in names},
+            doc="QP or QD",
+        )
         leg.level = pyo.Var(names, domain=pyo.Binary, doc="X or Y")
         self.time = weighted(self.lead_time.values(), leg.used.values())
         self.cost = weighted(tiers.unit_cost, leg.amount_at.values())
@@ -109,7 +136,7 @@ class _Leg:
         @leg.Constraint(names)
         def level_reached(b: Any, *level: Any) -> Any:
             """(16) and (18)"""
-            return level[3] * b.level[level] <= b.amount_at[level]
+            return low[level] * b.level[level] <= b.amount_at[level]
 
         @leg.Constraint(names)
         def level_not_passed(b: Any, *level: Any) -> Any:
@@ -135,13 +162,18 @@ class _Part:
     """One product in one period."""
 
     def __init__(self, part: Any, network: Network, block: Block) -> None:
-        self._part, self._block, self._ids = part, block, network.instance.ids
+        if network.scale.working:
+            block = _within_demand(block)
+        self._part, self._block, self._network = part, block, network
+        self._ids = network.instance.ids
         makers, distributors, _, carriers = self._ids
         customers, first, second = block.customers, block.inbound, block.outbound
         part.inbound, part.outbound = pyo.Block(), pyo.Block()
-        self._first = _Leg(part.inbound, first, tier_names(first, makers, distributors, carriers))
+        self._first = _Leg(
+            part.inbound, network, first, tier_names(first, makers, distributors, carriers)
+        )
         names = tier_names(second, distributors, customers, carriers)
-        self._second = _Leg(part.outbound, second, names)
+        self._second = _Leg(part.outbound, network, second, names)
         part.produces = pyo.Var(makers, domain=pyo.Binary, doc="V")
         part.receives = pyo.Var(distributors, domain=pyo.Binary, doc="W")
         part.makes = pyo.Var(customers, makers, domain=pyo.Binary, doc="XP")
@@ -157,8 +189,10 @@ class _Part:
         part, block, first, second = self._part, self._block, self._first, self._second
         makers, distributors, customers = *self._ids[:2], block.customers
         demand = dict(zip(customers, block.demand.tolist(), strict=True))
-        capacity = dict(zip(makers, block.production.tolist(), strict=True))
-        capacity |= zip(distributors, block.distribution.tolist(), strict=True)
+        capacity = dict(zip(makers, self._network.widened(block.production).tolist(), strict=True))
+        capacity |= zip(
+            distributors, self._network.widened(block.distribution).tolist(), strict=True
+        )
 
         @part.Constraint(customers)
         def demand_met(b: Any, k: str) -> Any:
@@ -214,17 +248,22 @@ class _Part:
     def _add_nearest_rule(self) -> None:
         (makers, distributors, _, carriers), first = self._ids, self._first
         leads = self._block.lead_times
-        longest = float(leads[np.isfinite(leads)].max(initial=0))
-        limits = {
-            (makers[i], distributors[j], carriers[c]): float(leads[i, c, j])
-            for i, c, j in np.argwhere(np.isfinite(leads))
-        }
+        # Only the order of lead times counts, and their ranks keep the constant small.
+        times = np.unique(leads[np.isfinite(leads)])
+        allowed = times.searchsorted(self._block.slowest_allowed(leads), "right")
+        rank, limits, longest = {}, {}, len(times)
+        for i, c, j in np.argwhere(np.isfinite(leads)):
+            lane = makers[i], distributors[j], carriers[c]
+            rank[lane], limits[lane] = (
+                int(times.searchsorted(leads[i, c, j])) + 1,
+                int(allowed[i, c, j]),
+            )
 
         @self._part.Constraint(list(limits))
         def nearest(b: Any, i: str, j: str, carrier: str) -> Any:
             """(13)"""
             lanes = (lane for n in distributors if (lane := (i, n, carrier)) in first.lead_time)
-            taken = sum(first.lead_time[lane] * b.inbound.used[lane] for lane in lanes)
+            taken = sum(rank[lane] * b.inbound.used[lane] for lane in lanes)
             return taken <= (limits[i, j, carrier] - longest) * b.receives[j] + longest
 
     def values(self, routing: Routing) -> Iterator[tuple[Any, float]]:
@@ -240,6 +279,17 @@ class _Part:
             lane = (*way, carriers[routing.outbound_carrier[k]])
             yield from self._second.values(lane, block.demand[k])
             yield part.makes[customer, makers[i]], 1
+
+
+def _within_demand(block: Block) -> Block:
+    """A capacity that stands for "no limit" would be too large a constant for HiGHS."""
+    total, first, second = block.demand.sum(), block.inbound, block.outbound
+    return block._replace(
+        production=np.minimum(block.production, total),
+        distribution=np.minimum(block.distribution, total),
+        inbound=first._replace(high=np.minimum(first.high, total)),
+        outbound=second._replace(high=np.minimum(second.high, block.demand[second.end])),
+    )
 
 
 def _stated(relation: Any) -> Any:

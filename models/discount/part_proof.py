@@ -12,6 +12,7 @@ from ...instances.discount.blocks import Block
 from ...instances.discount.network import Network, Priced, Routing
 from ..formulation import Unfit, Values, why_too_large
 from ..highs import MipOutcome, MixedIntegerProgram
+from ..retries import solve_checked
 from ..task import Task
 from .arcs import lanes_from
 from .common import add_objective, base_model
@@ -71,6 +72,7 @@ class PartProof:
         self.bound = block_bound(network, number)
         self.best: Priced | None = None
         self.refusal: str | None = None
+        self.doubt: str | None = None
 
     @property
     def cost(self) -> float:
@@ -80,11 +82,13 @@ class PartProof:
     def open(self) -> bool:
         return not self._ended and self.bound < self.cost * (1 - CLOSED)
 
-    def consider(self, routing: Routing) -> None:
+    def consider(self, routing: Routing) -> float:
+        """Returns its cost with the best carriers, which is infinite if it breaks a rule."""
         block = self._network.reduced(self.number)
         found = self._network.priced(block, routing.maker, routing.distributor)
         if found and found.cost < self.cost:
             self.best = found
+        return found.cost if found else inf
 
     def work(self, seconds: float, task: Task, in_all: Callable[[], float]) -> None:
         """Go on for `seconds`. `in_all` is the time left for all blocks."""
@@ -108,7 +112,7 @@ class PartProof:
             self.bound = max(self.bound, min(outcome.bound, core.outside))
             if not outcome.finished:
                 return
-            self._ended = core.outside >= min(self.cost, outcome.bound)
+            self._ended = core.outside >= min(self.cost, outcome.objective)
             self._size *= WIDENING
 
     def _solve(self, core: Core, seconds: float, task: Task) -> MipOutcome:
@@ -118,11 +122,15 @@ class PartProof:
         model = base_model(self._network, [self.number])
         part = Part(model.part[block.scope], self._network, block, core.pools)
         add_objective(model, self._network, 0, 0)
-        return MixedIntegerProgram(model, task.seed, mip_rel_gap=CLOSED / 2).solve(
+        program = MixedIntegerProgram(model, task.seed, mip_rel_gap=CLOSED / 2)
+        self.doubt = self.doubt or program.doubt
+        return solve_checked(
+            program,
             seconds,
+            lambda value: self.consider(part.routing(value)),
+            part.decisions,
             start=self._start(part),
             nodes=task.nodes,
-            on_solution=lambda value: self.consider(part.routing(value)),
         )
 
     def _start(self, part: Part) -> Values | None:

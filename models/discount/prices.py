@@ -8,7 +8,7 @@ from scipy import sparse
 from ...instances.arrays import Floats, Ints
 from ...instances.discount.blocks import Block
 from ...instances.discount.network import Network, least_by
-from .arcs import above_half
+from .arcs import above_half, load_unit
 
 
 class Rules(NamedTuple):
@@ -36,7 +36,8 @@ def rules_of(block: Block) -> Rules:
             parts[name].append(sparse.coo_array((value * 1.0, (row, column)), (len(limit), width)))
 
     add(np.ones(len(block.demand)), lanes=(second.end, lanes, 1))
-    add(block.distribution, lanes=(second.origin, lanes, second.low))
+    unit, room = load_unit(block), np.minimum(block.distribution, block.demand.sum())
+    add(room / unit, lanes=(second.origin, lanes, second.low / unit))
     add([1], tiers=(0, tiers[above_half(block)], 1))
     if block.lead_times.size:
         pairs = np.arange(len(block.production) * size)

@@ -10,7 +10,7 @@ from ...instances.arrays import Flags, Floats, Ints
 from ...instances.discount.blocks import Block
 from ...instances.discount.network import Network, least_by, least_of_each
 from ..highs import LinearProgram
-from .arcs import above_half, lanes_from
+from .arcs import above_half, lanes_from, load_unit
 from .prices import Prices, price, rules_of
 
 MOST_ROUNDS = 80
@@ -26,6 +26,7 @@ class Relaxation:
     def __init__(self, network: Network, block: Block) -> None:
         self._network, self._block, self._lp = network, block, LinearProgram()
         self._rules, self._rows, self._columns = rules_of(block), 0, 0
+        self._unit = load_unit(block)
         first, second, count = block.inbound, block.outbound, len(block.demand)
         limits = np.append(self._rules.limits, np.ones(len(block.production)))
         self._add_rows(np.where(np.arange(len(limits)) < count, 1, -np.inf), limits)
@@ -53,6 +54,8 @@ class Relaxation:
             reduced = prices.value - duals[rules + block.inbound.origin]
             if not self._enter(prices, reduced, reduced < -1e-7):
                 break
+        if not best and seconds_left() > 0:  # HiGHS has failed, and any prices are valid
+            return price(self._network, block, self._rules, np.zeros(rules))
         return best
 
     def _enter(self, prices: Prices, reduced: Floats, wanted: Flags) -> bool:
@@ -63,7 +66,7 @@ class Relaxation:
         tiers = np.union1d(new, np.flatnonzero(wanted & known))
         position, lane = lanes_from(block, first.end[tiers])
         tier, lanes = tiers[position], len(block.outbound.low)
-        taken = prices.margin[lane] <= prices.worth[tier] + 1e-7
+        taken = prices.margin[lane] <= prices.worth[tier] + 1e-7 / self._unit
         keys = np.setdiff1d((tier * lanes + lane)[taken], self._deliveries)
         self._deliveries = np.append(self._deliveries, keys)
         self._add_deliveries(*np.divmod(keys, lanes))
@@ -78,8 +81,8 @@ class Relaxation:
             self._network.weights[0] * first.lead_time,
             self._rules.tiers[:, tiers],
             (len(self._rules.limits) + first.origin, 1),
-            (rows, -first.low),
-            (rows + 1, -first.high),
+            (rows, -first.low / self._unit),
+            (rows + 1, -first.high / self._unit),
         )
 
     def _add_deliveries(self, tier: Ints, lane: Ints) -> None:
@@ -91,8 +94,8 @@ class Relaxation:
         self._add_columns(
             self._network.costs(second, second.low) + rate * second.low,
             self._rules.lanes[:, lane],
-            (self._load_rows[tier], second.low),
-            (self._load_rows[tier] + 1, second.low),
+            (self._load_rows[tier], second.low / self._unit),
+            (self._load_rows[tier] + 1, second.low / self._unit),
             (rows, 1),
         )
 

@@ -41,6 +41,8 @@ class SeparatedProof:
         for proof in [proof for proof in self._proofs if proof.refusal][:1]:
             scope = named(self._network.scopes[proof.number])
             exchange.note(f"{scope} was not finished: its model {proof.refusal}")
+        for doubt in [proof.doubt for proof in self._proofs if proof.doubt][:1]:
+            exchange.note(doubt)
 
     def _work(self, worker: int) -> None:
         exchange, task = self._exchange, self._task

@@ -43,6 +43,9 @@ class StrongFormulation:
     def plan(self, value: Value) -> Plan:
         return self._network.to_plan(part.routing(value) for part in self._parts)
 
+    def decisions(self, value: Value) -> list[Any]:
+        return [variable for part in self._parts for variable in part.decisions(value)]
+
 
 class Pools(NamedTuple):
     """Groups of tiers from one manufacturer to one distributor, and the lanes that each feeds."""
@@ -74,7 +77,8 @@ class Part:
         lanes = tier_names(second, distributors, block.customers, carriers)
         outbound = [(pools.names[p], *n[:3]) for p, n in zip(pools.pool, lanes, strict=True)]
         part.ships = pyo.Var(inbound, domain=pyo.Binary)
-        part.load = pyo.Var(inbound, domain=pyo.NonNegativeReals)
+        most = dict(zip(inbound, network.widened(first.high).tolist(), strict=True))
+        part.load = pyo.Var(inbound, bounds=lambda b, *tier: (0, most[tier]))
         part.delivers = pyo.Var(outbound, domain=pyo.Binary)
         part.sends = pyo.Var(range(len(pools.names)), domain=pyo.Binary)
         self._ships, self._load, self._delivers, self._sends = (
@@ -99,7 +103,8 @@ class Part:
 
     def _add_tiers(self, names: list[Any]) -> None:
         first, number = self._block.inbound, {name: k for k, name in enumerate(names)}
-        low, high = first.low.tolist(), first.high.tolist()
+        low = self._network.widened(first.low, upper=False).tolist()
+        high = self._network.widened(first.high).tolist()
 
         @self._part.Constraint(names)
         def tier_reached(b: Any, *tier: Any) -> Any:
@@ -132,10 +137,13 @@ class Part:
         part.one_lane, part.served, part.capacity = (pyo.Constraint(pyo.Any) for _ in range(3))
         for maker, ships in grouped(self._ships, block.inbound.origin).items():
             part.one_lane[ids.manufacturers[maker]] = sum(ships) <= 1
-        for customer, lanes in grouped(self._delivers, second.end).items():
-            part.served[block.customers[customer]] = sum(lanes) == 1
+        serving = grouped(self._delivers, second.end)
+        for number, customer in enumerate(block.customers):
+            lanes = serving[number]
+            part.served[customer] = sum(lanes) == 1 if lanes else pyo.Constraint.Infeasible
+        capacity = self._network.widened(block.distribution).tolist()
         for j, loads in grouped(self._load, block.inbound.end).items():
-            part.capacity[ids.distributors[j]] = sum(loads) <= int(block.distribution[j])
+            part.capacity[ids.distributors[j]] = sum(loads) <= capacity[j]
 
     def _add_nearest_rule(self, second: Tiers) -> None:
         part, first, ids = self._part, self._block.inbound, self._network.instance.ids
@@ -172,6 +180,10 @@ class Part:
         if block.lead_times.size:
             distributors = self._network.instance.ids.distributors
             yield from ((self._part.receives[distributors[j]], 1) for j in block.inbound.end[tiers])
+
+    def decisions(self, value: Value) -> list[Any]:
+        """No other plan has all of these, since each shipment needs a delivery of its own."""
+        return [variable for variable in self._ships + self._delivers if value(variable) > 0.5]
 
     def routing(self, value: Value) -> Routing:
         block, pools = self._block, self._pools

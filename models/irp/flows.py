@@ -23,10 +23,12 @@ class Leg(NamedTuple):
     load: float
 
 
-def routes_from_legs(network: Network, legs: list[Leg]) -> Iterator[Route]:
+def routes_from_legs(
+    network: Network, legs: list[Leg], crossing: np.random.Generator | None = None
+) -> Iterator[Route]:
     """At each supplier the lightest truck in becomes the lightest truck out, and so on.
 
-    If any pairing keeps every load from falling, this one does.
+    If any pairing keeps every load from falling, this one does. With `crossing` it is random.
     """
     arriving, leaving = defaultdict(list), defaultdict(list)
     for number in sorted(range(len(legs)), key=lambda k: legs[k].load):
@@ -35,6 +37,8 @@ def routes_from_legs(network: Network, legs: list[Leg]) -> Iterator[Route]:
     follows = nx.DiGraph()
     follows.add_nodes_from(range(len(legs)))
     for place, numbers in arriving.items():
+        if crossing:
+            crossing.shuffle(numbers)
         follows.add_edges_from(zip(numbers, leaving[place], strict=False))
     for number, leg in enumerate(legs):
         if leg.tail == network.depot:
@@ -71,6 +75,8 @@ def plan_from_routes(network: Network, routes: Iterable[Route]) -> Plan:
             graph.add_edge("trucks", (i, t), capacity=units, weight=last_resort)
             if t:
                 graph.add_edge((i, t - 1), (i, t), weight=int(holding[i]))
+            if t and (forgiven := int(network.forgiven[i, t - 1])):
+                nx.add_path(graph, [(i, t - 1), (i, t, "forgiven"), (i, t)], capacity=forgiven)
     for number, (period, suppliers) in enumerate(routes):
         graph.add_edge("trucks", number, capacity=truckload)
         graph.add_edges_from((number, (i, period)) for i in suppliers)

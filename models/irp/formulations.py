@@ -1,7 +1,6 @@
 """The formulations by name."""
 
 from ...instances.exchange import Exchange
-from ...instances.irp import Instance
 from ...instances.irp.network import Network
 from ..milp import Catalogue
 from ..task import Task
@@ -17,13 +16,11 @@ def _kind(network: Network, name: str) -> type[PaperFormulation] | type[RouteFor
     return RouteFormulation if network.size <= ROUTES_UP_TO else LegFormulation
 
 
-FORMULATIONS = Catalogue(Network.of, _kind)
+FORMULATIONS = Catalogue(_kind)
 
 
-def solve(instance: Instance, exchange: Exchange, task: Task) -> None:
-    over_legs = _kind(Network.of(instance), task.formulation) is LegFormulation
-    if FORMULATIONS.solve(instance, exchange, task) and over_legs:
+def solve(network: Network, exchange: Exchange, task: Task) -> None:
+    over_legs = _kind(network, task.formulation) is LegFormulation
+    if FORMULATIONS.solve(network, exchange, task) and over_legs:
         # If the gap is still open, the best flows did not split into trips.
-        Catalogue(Network.of, lambda network, name: RouteFormulation).solve(
-            instance, exchange, task
-        )
+        Catalogue(lambda network, name: RouteFormulation).solve(network, exchange, task)

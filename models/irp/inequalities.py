@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from ...instances.irp.network import Network
 from ...instances.paths import by_nearness
+from .stock import in_hand
 
 LONGEST_COVER = 6
 LONGEST_WINDOW = 3
@@ -29,7 +30,7 @@ def add_inequalities(model: Any, network: Network, trips_into: Callable[[Group, 
     """`trips_into(group, period)` must be at least the number of trips that call in the group."""
     ids, periods = network.ids, range(1, network.periods + 1)
     due = np.pad(network.due, ((0, 0), (1, 0)))
-    left_over = np.maximum(network.initial_stock[:, None] - network.gross_demand.cumsum(axis=1), 0)
+    left_over = network.left_over
     groups = _groups(network)
     model.groups = pyo.RangeSet(0, len(groups) - 1)
     model.members = pyo.Set(model.groups, initialize=lambda m, g: [ids[i] for i in groups[g]])
@@ -38,7 +39,9 @@ def add_inequalities(model: Any, network: Network, trips_into: Callable[[Group, 
     def collected_early(i: int, period: int) -> Any:
         """The stock at the start of a period, without what is left of the initial inventory."""
         return (
-            model.stock[ids[i], period - 1] - float(left_over[i, period - 2]) if period > 1 else 0
+            in_hand(model, ids[i], period - 1) - float(left_over[i, period - 2])
+            if period > 1
+            else 0
         )
 
     @model.Constraint(model.groups, model.periods)

@@ -9,12 +9,14 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ...instances.irp import Plan
 from ...instances.irp.network import Network, Trip
 from ..formulation import Unfit, Value
 from .flows import Leg, plan_from_routes, routes_from_legs
+from .held import trips_on_legs
 from .stock import stock_model, stock_values
 
 
@@ -50,13 +52,24 @@ class PaperFormulation:
         yield from ((model.cargo[leg], load) for leg, load in loads.items())
 
     def plan(self, value: Value) -> Plan:
+        return plan_from_routes(self._network, routes_from_legs(self._network, self._legs(value)))
+
+    def held_plan(self, value: Value) -> Plan:
+        network, legs, trips = self._network, self._legs(value), []
+        for t in range(network.periods):
+            collected = [max(value(self.model.collected[i, t + 1]), 0) for i in network.position]
+            driven = [leg for leg in legs if leg.period == t]
+            trips += trips_on_legs(network, t, driven, np.array(collected, float))
+        return network.to_plan(trips)
+
+    def _legs(self, value: Value) -> list[Leg]:
         node, model = {name: k for k, name in enumerate(self._network.ids)}, self.model
         legs = []
         for (tail, head, period), trucks in model.trucks.items():
             if count := round(value(trucks)):
                 load = value(model.cargo[tail, head, period]) if tail in model.suppliers else 0.0
                 legs += [Leg(period - 1, node[tail], node[head], load / count)] * count
-        return plan_from_routes(self._network, routes_from_legs(self._network, legs))
+        return legs
 
     def _driven(self, trips: list[Trip]) -> Counter[tuple[str, str, int]]:
         network = self._network

@@ -17,9 +17,8 @@ FINEST_GRID = 200
 MOST_CELLS = 1_000_000
 
 
-def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
-    network = Network.of(instance)
     if not network.demand.any():
         exchange.offer_plan(Plan(stops=()), "no demand")
         return
@@ -28,7 +27,7 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
     if exchange.seconds_left() and not hit_limit:
         from . import formulations  # Pyomo takes longer to load than most small proofs take
 
-        formulations.solve(instance, exchange, task)
+        formulations.solve(network, exchange, task)
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:

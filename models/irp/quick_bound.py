@@ -23,7 +23,7 @@ def quick_bound(instance: Instance) -> float:
     network = Network.of(instance)
     needed = network.due[:, -1]
     if not needed.any():
-        return max(network.initial_holding, 0.0)
+        return max(network.constant, 0.0)
     leg = network.leg_cost.copy()
     leg[:, network.depot] = leg[network.plant] = leg[network.depot, network.plant] = np.inf
     np.fill_diagonal(leg, np.inf)
@@ -35,7 +35,7 @@ def quick_bound(instance: Instance) -> float:
     call = (leg.min(axis=0) + leg.min(axis=1))[:-2] / 2
     by_ends = trips * (network.trip_cost + (leg[-2].min() + leg[:, -1].min()) / 2)
     lots = _lot_sizing(network, np.outer(1 - MIXES, call))
-    return network.initial_holding + float((MIXES * by_load + (1 - MIXES) * by_ends + lots).max())
+    return network.constant + float((MIXES * by_load + (1 - MIXES) * by_ends + lots).max())
 
 
 def _lot_sizing(network: Network, call: Floats) -> Floats:

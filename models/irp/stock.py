@@ -16,29 +16,44 @@ def stock_model(network: Network) -> Any:
     model.periods = pyo.RangeSet(network.periods)
     model.collected = pyo.Var(model.suppliers, model.periods, domain=pyo.NonNegativeReals)  # (9)
     model.stock = pyo.Var(model.suppliers, model.periods, domain=pyo.NonNegativeReals)  # (8)
+    # Where the tolerance lets a part fall short, collecting that little early leaves no stock.
+    ids, short = list(network.position), network.forgiven * network.unit
+    limits = {(ids[i], t + 1): (0, short[i, t]) for i, t in np.argwhere(short).tolist()}
+    model.made_up = pyo.Var(list(limits), bounds=limits)
+    # The first period's use is less the initial inventory.
+    net_use = network.demand - np.diff(network.left_over, prepend=0)
 
     @model.Constraint(model.suppliers, model.periods)
     def stock_balance(m: Any, supplier: str, period: int) -> Any:
         """(2) What is collected and not used stays in stock."""
         i = network.position[supplier]
-        before = m.stock[supplier, period - 1] if period > 1 else float(network.initial_stock[i])
-        used = float(network.gross_demand[i, period - 1])
-        return m.stock[supplier, period] == before + m.collected[supplier, period] - used
+        before = in_hand(m, supplier, period - 1) if period > 1 else 0
+        used = float(net_use[i, period - 1])
+        return in_hand(m, supplier, period) == before + m.collected[supplier, period] - used
 
     @model.Expression()
     def holding_cost(m: Any) -> Any:
         rates = dict(zip(m.suppliers, network.holding.tolist(), strict=True))
-        return sum(rates[supplier] * stock for (supplier, _), stock in m.stock.items())
+        uncounted = network.initial_holding - float(network.holding @ network.left_over.sum(axis=1))
+        return uncounted + sum(rates[supplier] * stock for (supplier, _), stock in m.stock.items())
 
     return model
 
 
+def in_hand(model: Any, supplier: str, period: int) -> Any:
+    stock, index = model.stock[supplier, period], (supplier, period)
+    return stock + model.made_up[index] if index in model.made_up else stock
+
+
 def stock_values(model: Any, network: Network, trips: list[Trip]) -> Iterator[tuple[Any, float]]:
-    collected = np.zeros_like(network.gross_demand)
+    collected = np.zeros_like(network.demand)
     for period, suppliers, quantities in trips:
         collected[list(suppliers), period] += quantities
-    stock = network.initial_stock[:, None] + (collected - network.gross_demand).cumsum(axis=1)
+    stock = network.left_over + (collected - network.demand).cumsum(axis=1)
     for supplier, i in network.position.items():
         for t in range(network.periods):
             yield model.collected[supplier, t + 1], collected[i, t]
-            yield model.stock[supplier, t + 1], max(stock[i, t], 0.0)
+            made_up = min(max(stock[i, t], 0.0), network.forgiven[i, t] * network.unit)
+            yield model.stock[supplier, t + 1], max(stock[i, t] - made_up, 0.0)
+            if made_up:
+                yield model.made_up[supplier, t + 1], made_up

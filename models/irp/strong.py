@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ...instances.irp import Plan
 from ...instances.irp.network import Network, Trip
 from ..formulation import Unfit, Value
 from .flows import plan_from_routes
+from .held import trips_on_route
 from .inequalities import Group, add_inequalities, inequality_nonzeros
 from .paper import PaperFormulation
 from .stock import stock_model, stock_values
@@ -57,6 +59,14 @@ class RouteFormulation:
         counts = [round(value(self.model.trips[number])) for number in self._number.values()]
         driven = [route for route, n in zip(self._routes, counts, strict=True) for _ in range(n)]
         return plan_from_routes(self._network, driven)
+
+    def held_plan(self, value: Value) -> Plan:
+        network, model, trips = self._network, self.model, []
+        for route, number in self._number.items():
+            if count := round(value(model.trips[number])):
+                pickups = [max(value(model.pickup[number, network.ids[i]]), 0) for i in route[1]]
+                trips += trips_on_route(network, route, count, np.array(pickups, float))
+        return network.to_plan(trips)
 
     def _route_of(self, trip: Trip) -> int:
         same_set = self._by_set.get((trip.period, frozenset(trip.suppliers)))

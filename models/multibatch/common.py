@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ...instances.arrays import Floats
 from ...instances.multibatch.network import Network
 
 
@@ -43,6 +44,10 @@ def last_ready(network: Network) -> float:
 def last_delivery(network: Network) -> float:
     driving = 2 * network.orders * network.distance.max() / network.speed.min(initial=1e9)
     return last_ready(network) + float(driving)
+
+
+def by_id(ids: Any, values: Floats) -> dict[str, float]:
+    return dict(zip(ids, values.tolist(), strict=True))
 
 
 def named_distances(network: Network) -> dict[tuple[str, str], float]:

@@ -13,7 +13,7 @@ from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
 from ...instances.multibatch.plan import Run, Stop
 from ..formulation import Value
-from .common import add_objective, base_model, last_delivery, last_ready, named_distances
+from .common import add_objective, base_model, by_id, last_delivery, last_ready, named_distances
 
 
 class PaperFormulation:
@@ -67,26 +67,28 @@ class PaperFormulation:
                 yield from ((m.drives_on[v, b, p, s, t], 1) for p, (s, t) in legs if s != t)
 
     def plan(self, value: Value) -> Plan:
-        m, network = self.model, self._network
+        m = self.model
         chosen = sorted((b, p, v, i) for (v, b, i, p), x in m.carries.items() if value(x) > 0.5)
-        # An order of no duration may share its ready time with the one before.
-        runs = sorted(
-            zip(m.orders, network.work, strict=True),
-            key=lambda r: (round(value(m.ready[r[0]]), 5), -r[1]),
-        )
         source = {i: s for (i, s), x in m.makes.items() if value(x) > 0.5}
+        ahead = dict.fromkeys(m.orders, 0)  # at the order's own supplier
+        for (q, i), before in m.before.items():
+            ahead[i if value(before) > 0.5 else q] += source[q] == source[i]
+        runs = sorted(m.orders, key=ahead.__getitem__)
         return Plan(
-            production=[Run(supplier=source[order], order=order) for order, _ in runs],
+            production=[Run(supplier=source[order], order=order) for order in runs],
             stops=[Stop(vehicle=v, batch=b, order=order) for b, _, v, order in chosen],
         )
 
+    def decisions(self, value: Value) -> list[Any]:
+        m = self.model
+        source = {i: s for (i, s), x in m.makes.items() if value(x) > 0.5}
+        in_line = [x for (q, i), x in m.before.items() if source[q] == source[i]]
+        return [*m.makes.values(), *m.carries.values(), *in_line]
+
     def _add_production(self, model: Any) -> None:
-        instance, big = self._network.instance, 2 * last_ready(self._network)
-        duration = {
-            (o.id, s.id): o.processing_time / s.speed
-            for o in instance.orders
-            for s in instance.suppliers
-        }
+        network, big = self._network, 2 * last_ready(self._network)
+        work, pace = by_id(model.orders, network.work), by_id(model.suppliers, network.pace)
+        duration = {(i, s): work[i] / pace[s] for i in work for s in pace}
 
         @model.Constraint(model.orders, model.suppliers)
         def processing(m: Any, i: str, s: str) -> Any:
@@ -101,8 +103,8 @@ class PaperFormulation:
             return m.ready[i] >= m.ready[q] + duration[i, s] - off
 
     def _add_batches(self, model: Any) -> None:
-        instance, last = self._network.instance, self._network.orders
-        capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+        network, last = self._network, self._network.orders
+        size, capacity = by_id(model.orders, network.size), by_id(model.vehicles, network.room)
 
         def filled(v: str, b: int, p: int) -> Any:
             return sum(model.carries[v, b, i, p] for i in model.orders)
@@ -120,9 +122,7 @@ class PaperFormulation:
         @model.Constraint(model.batches)
         def batch_capacity(m: Any, v: str, b: int) -> Any:
             """(6)"""
-            sizes = (
-                o.size * m.carries[v, b, o.id, p] for o in instance.orders for p in m.positions
-            )
+            sizes = (size[i] * m.carries[v, b, i, p] for i in m.orders for p in m.positions)
             return sum(sizes) <= capacity[v]
 
         @model.Constraint(model.batches, range(1, last))
@@ -137,7 +137,7 @@ class PaperFormulation:
 
     def _add_times(self, model: Any) -> None:
         network, distance = self._network, named_distances(self._network)
-        speed = {vehicle.id: vehicle.speed for vehicle in network.instance.vehicles}
+        speed = by_id(model.vehicles, network.speed)
         factory, big = network.instance.sites[0].id, 2 * last_delivery(network)
 
         def elsewhere(v: str, b: int, i: str) -> Any:
@@ -182,7 +182,7 @@ class PaperFormulation:
 
     def _add_fuel(self, model: Any) -> None:
         network, distance = self._network, named_distances(self._network)
-        rate = {vehicle.id: vehicle.fuel_per_distance for vehicle in network.instance.vehicles}
+        rate = by_id(model.vehicles, network.fuel)
         factory, last = network.instance.sites[0].id, network.orders
 
         @model.Constraint(model.batches, model.orders, model.suppliers)

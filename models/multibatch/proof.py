@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from math import inf
+from weakref import WeakKeyDictionary
 
 from ...instances.exchange import Exchange
 from ...instances.multibatch import Instance, generate
 from ...instances.multibatch.network import Network
+from ...instances.scale import MARGIN
 from ..task import Task
 from .relaxation.batches import bound_by_batches
 from .relaxation.branching import branch
@@ -14,10 +16,11 @@ from .relaxation.sets import is_small
 
 FIRST_SLICES = 40  # of branching, which proves most instances of up to 8 orders
 
+_RELAXED: WeakKeyDictionary[Network, Relaxed] = WeakKeyDictionary()
 
-def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+
+def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
-    network = Network.of(instance)
     if not network.orders:
         exchange.offer_plan(network.to_plan(network.empty_schedule()), "no orders")
         exchange.offer_bound(0.0, "no orders")
@@ -25,9 +28,9 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
         if task.cap is None or is_small(network):
             _bound(network, exchange, task)
     else:
-        from .formulations import FORMULATIONS  # Pyomo loads slower than many proofs run
+        from . import formulations  # Pyomo loads slower than many proofs run
 
-        FORMULATIONS.solve(instance, exchange, task)
+        formulations.solve(network, exchange, task, _most_fuel(network, task))
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
@@ -39,20 +42,20 @@ def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
         branch(network, relaxed, exchange, slices=1, cap=inf)
 
 
+def _most_fuel(network: Network, task: Task) -> float:
+    return inf if task.cap is None else task.cap / network.fuel_unit * MARGIN
+
+
 def _bound(network: Network, exchange: Exchange, task: Task) -> None:
     # A cap on fuel changes no price, so the steps of a frontier share one relaxation.
-    known = network.instance.derived(_relaxations)
-    if not known and (relaxed := relax(network, exchange)):
-        known.append(relaxed)
+    if network not in _RELAXED and (relaxed := relax(network, exchange)):
+        _RELAXED[network] = relaxed
+    known = _RELAXED.get(network)
     if not (known and is_small(network)):
         return
     slices = task.nodes or inf
     if task.cap is not None:
-        branch(network, known[0], exchange, slices, task.cap)
-    elif not branch(network, known[0], exchange, min(FIRST_SLICES, slices), inf):
-        bound_by_batches(network, known[0], exchange)
-        branch(network, known[0], exchange, slices, inf)
-
-
-def _relaxations(instance: Instance) -> list[Relaxed]:
-    return []
+        branch(network, known, exchange, slices, _most_fuel(network, task))
+    elif not branch(network, known, exchange, min(FIRST_SLICES, slices), inf):
+        bound_by_batches(network, known, exchange)
+        branch(network, known, exchange, slices, inf)

@@ -5,12 +5,15 @@ import numpy as np
 from ...instances.arrays import Floats
 from ...instances.multibatch import Instance
 from ...instances.multibatch.network import Network
-from ...instances.paths import distances_from
+from ...instances.scale import MARGIN
 
 
 def quick_bound(instance: Instance) -> float:
     """The least delivery time that the suppliers or the vehicles allow, plus the least fuel."""
-    network = Network.of(instance)
+    return counting_bound(Network.of(instance))
+
+
+def counting_bound(network: Network) -> float:
     if not network.orders:
         return 0.0
     times = max(_supplier_times(network), _vehicle_times(network))
@@ -18,15 +21,9 @@ def quick_bound(instance: Instance) -> float:
     return float(network.time_weight * times + network.fuel_weight * fuel)
 
 
-def shortest_ways(network: Network) -> tuple[Floats, Floats]:
-    """From the factory to each supplier, and back."""
-    distance, factory = network.distance, network.factory
-    return distances_from(distance, factory)[:-1], distances_from(distance.T, factory)[:-1]
-
-
 def least_fuel(network: Network, loads: Floats) -> Floats:
     """To fetch each load: at least one batch, and no less per unit than the best full vehicle."""
-    batch = network.fuel * np.add(*shortest_ways(network)).min()
+    batch = network.fuel * np.add(*network.shortest_ways).min()
     return np.maximum(batch.min(), loads * (batch / network.room).min())
 
 
@@ -34,12 +31,12 @@ def _supplier_times(network: Network) -> float:
     """An order that is k-th from its supplier's end holds up k orders; long ones go to small k."""
     places = np.arange(1, network.orders + 1)[:, None] / network.pace
     ready = np.sort(places, axis=None)[: network.orders] @ np.sort(network.work)[::-1]
-    return float(ready + network.orders * shortest_ways(network)[1].min() / network.speed.max())
+    return float(ready + network.orders * network.shortest_ways[1].min() / network.speed.max())
 
 
 def _vehicle_times(network: Network) -> float:
     """A vehicle's b-th batch takes b round trips, and holds at most the smallest orders."""
-    most = np.searchsorted(np.sort(network.size).cumsum(), network.room, side="right")
+    most = np.searchsorted(np.sort(network.size).cumsum(), network.room * MARGIN, side="right")
     batches = np.arange(network.orders)[:, None] // np.maximum(most, 1) + 1
-    times = batches * np.add(*shortest_ways(network)).min() / network.speed
+    times = batches * np.add(*network.shortest_ways).min() / network.speed
     return float(np.sort(times[:, most > 0], axis=None)[: network.orders].sum())

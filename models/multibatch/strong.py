@@ -15,8 +15,7 @@ from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
 from ...instances.multibatch.plan import Run, Stop
 from ..formulation import Value
-from .common import add_objective, base_model, last_ready, named_distances
-from .quick_bound import shortest_ways
+from .common import add_objective, base_model, by_id, last_ready, named_distances
 
 
 class LatencyFormulation:
@@ -87,13 +86,13 @@ class LatencyFormulation:
             batch[v] += (v, -position) in ends
         return Plan(production=[Run(supplier=s, order=i) for _, s, i in runs], stops=stops)
 
+    def decisions(self, value: Value) -> list[Any]:
+        m = self.model
+        return [*m.made_at.values(), *m.carries.values(), *m.returns.values()]
+
     def _add_production(self, model: Any) -> None:
-        instance, last, big = (
-            self._network.instance,
-            self._network.orders,
-            last_ready(self._network),
-        )
-        pace = {supplier.id: supplier.speed for supplier in instance.suppliers}
+        network, last, big = self._network, self._network.orders, last_ready(self._network)
+        work, pace = by_id(model.orders, network.work), by_id(model.suppliers, network.pace)
 
         def filled(s: str, k: int) -> Any:
             return sum(model.made_at[i, s, k] for i in model.orders)
@@ -108,8 +107,8 @@ class LatencyFormulation:
 
         @model.Constraint(model.suppliers, model.positions)
         def finish_time(m: Any, s: str, k: int) -> Any:
-            work = sum(o.processing_time / pace[s] * m.made_at[o.id, s, k] for o in instance.orders)
-            return m.finish[s, k] == work + (m.finish[s, k + 1] if k < last else 0)
+            making = sum(work[i] / pace[s] * m.made_at[i, s, k] for i in m.orders)
+            return m.finish[s, k] == making + (m.finish[s, k + 1] if k < last else 0)
 
         @model.Constraint(model.orders, model.suppliers, model.positions)
         def ready_time(m: Any, i: str, s: str, k: int) -> Any:
@@ -118,9 +117,9 @@ class LatencyFormulation:
             return m.ready[i] >= m.finish[s, k] - big * (1 - later)
 
     def _add_batches(self, model: Any) -> None:
-        instance, last = self._network.instance, self._network.orders
-        capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
-        total = float(self._network.size.sum())
+        network, last = self._network, self._network.orders
+        size, capacity = by_id(model.orders, network.size), by_id(model.vehicles, network.room)
+        total = float(network.size.sum())
 
         def starts(v: str, r: int) -> Any:
             return sum(model.drives[v, r, r, self._factory, s] for s in model.suppliers)
@@ -159,12 +158,12 @@ class LatencyFormulation:
         def batch_capacity(m: Any, v: str, r: int, j: int) -> Any:
             """If one batch holds the positions from r down to j, their orders fit."""
             load = sum(
-                order.size * m.carries[order.id, s, v, k]
-                for order in instance.orders
+                size[i] * m.carries[i, s, v, k]
+                for i in m.orders
                 for s in m.suppliers
                 for k in range(j, r + 1)
             )
-            most = min(total, (r - j + 1) * max(order.size for order in instance.orders))
+            most = min(total, (r - j + 1) * max(size.values()))
             if most <= capacity[v]:
                 return pyo.Constraint.Skip
             together = sum(self._into(v, r, j, s) for s in m.suppliers)
@@ -173,8 +172,8 @@ class LatencyFormulation:
         @model.Constraint(model.vehicles if last else [])
         def enough_batches(m: Any, v: str) -> Any:
             sizes = (
-                o.size * m.carries[o.id, s, v, j]
-                for o in instance.orders
+                size[i] * m.carries[i, s, v, j]
+                for i in m.orders
                 for s in m.suppliers
                 for j in m.positions
             )
@@ -182,19 +181,16 @@ class LatencyFormulation:
 
     def _add_times(self, model: Any) -> None:
         network, distance = self._network, named_distances(self._network)
-        vehicles, last, big = (
-            {v.id: v for v in network.instance.vehicles},
-            network.orders,
-            last_ready(network),
-        )
+        speed, rate = by_id(model.vehicles, network.speed), by_id(model.vehicles, network.fuel)
+        last, big = network.orders, last_ready(network)
         steps: dict[tuple[str, int], list[Any]] = defaultdict(list)  # the time up to each pickup
         times, fuel = [], []
         legs = [(v, r, j, (a, b), x) for (v, r, j, a, b), x in model.drives.items()]
         legs += [(v, r, j - 1, (s, self._factory), x) for (v, r, j, s), x in model.returns.items()]
         for v, r, j, leg, driven in legs:
-            steps[v, j].append(distance[leg] / vehicles[v].speed * driven)
-            times.append(r * distance[leg] / vehicles[v].speed * driven)
-            fuel.append(vehicles[v].fuel_per_distance * distance[leg] * driven)
+            steps[v, j].append(distance[leg] / speed[v] * driven)
+            times.append(r * distance[leg] / speed[v] * driven)
+            fuel.append(rate[v] * distance[leg] * driven)
         for (v, r, j), wait in model.waits.items():
             steps[v, j].append(wait)
             times.append(r * wait)
@@ -214,12 +210,12 @@ class LatencyFormulation:
             loaded = sum(m.carries[i, s, v, k] for s in m.suppliers for k in range(j, last + 1))
             return m.pickup[v, j] >= m.ready[i] - big * (1 - loaded)
 
-        home = dict(zip(model.suppliers, shortest_ways(network)[1].tolist(), strict=True))
+        home = by_id(model.suppliers, network.shortest_ways[1])
 
         @model.Constraint([0] if last else [])
         def after_production(m: Any, _: int) -> Any:
             """Each order is delivered no sooner than it is made and taken home the shortest way."""
-            driving = sum(home[s] / vehicles[v].speed * x for (_, s, v, _), x in m.carries.items())
+            driving = sum(home[s] / speed[v] * x for (_, s, v, _), x in m.carries.items())
             return m.delivery_time >= sum(m.finish.values()) + driving
 
     def _into(self, v: str, r: int, j: int, s: str) -> Any:

@@ -35,7 +35,7 @@ def line_model(network: Network) -> Any:
     @model.Expression()
     def production_cost(m: Any) -> Any:
         time = sum(duration(g, h) * m.follows[g, h] for g, h in m.changes if h != IDLE)
-        return network.settings.production_cost * time
+        return network.rates.production_cost * time
 
     @model.Constraint(in_line)
     def one_before(m: Any, h: str) -> Any:
@@ -77,7 +77,7 @@ def line_values(
 
 def forbid_empty_cycles(model: Any, network: Network, driven: Callable[[int, int], Any]) -> None:
     """Loads rule out every cycle that misses the plant, except among orders of no quantity."""
-    empty = (np.flatnonzero(network.quantity < 1e-4) + 1).tolist()
+    empty = (np.flatnonzero(network.quantity <= 1e-4 * network.capacity) + 1).tolist()
     model.rank = pyo.Var(empty, bounds=(0, network.size))
 
     @model.Constraint([(i, j) for i in empty for j in empty if i != j])
@@ -99,8 +99,8 @@ def chosen_routes(legs: list[tuple[int, int]]) -> list[list[int]]:
     """From the legs that are driven, in the model's numbers, to routes in the network's."""
     following, routes = dict(legs), [[head] for tail, head in legs if not tail]
     for route in routes:
-        while following[route[-1]]:
-            route.append(following[route[-1]])
+        while head := following.pop(route[-1]):  # taken out, so that a cycle cannot go on for ever
+            route.append(head)
     return [[order - 1 for order in route] for route in routes]
 
 

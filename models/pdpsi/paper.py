@@ -48,7 +48,7 @@ class PaperFormulation:
                 yield model.drives[i, j, vehicle], 1
                 yield model.cargo[i, j, vehicle], network.quantity[list(route[k:])].sum()
             load = network.quantity[list(route)].sum()
-            yield model.loading[vehicle], network.settings.loading_time * load
+            yield model.loading[vehicle], network.rates.loading_time * load
             for item in set(network.item[list(route)].tolist()):
                 yield model.carries[network.item_ids[item], vehicle], 1
             for order, arrival in zip(route, arrivals(network, finish, route), strict=True):
@@ -60,21 +60,23 @@ class PaperFormulation:
         sequence = line.chosen_sequence(self.model, value)
         return self._network.to_plan(sequence, line.chosen_routes(legs))
 
+    def decisions(self, value: Value) -> list[Any]:
+        return [*self.model.follows.values(), *self.model.drives.values()]
+
     def _add_times(self, model: Any) -> None:
-        network, settings = self._network, self._network.settings
+        network, rates = self._network, self._network.rates
         travel, quantity = line.travel_times(network), [0.0, *network.quantity.tolist()]
         latest, nodes = latest_arrival(network), range(network.size + 1)
-        last_departure = network.longest_line + settings.loading_time * sum(quantity)
+        last_departure = network.longest_line + rates.loading_time * sum(quantity)
 
         @model.Objective()
         def cost(m: Any) -> Any:
             """(1)"""
             return (
                 m.production_cost
-                + settings.travel_cost * sum(travel[i][j] * x for (i, j, _), x in m.drives.items())
-                + settings.delay_cost * sum(quantity[j] * m.delay[j] for j in m.orders)
-                + settings.vehicle_cost
-                * sum(m.drives[0, j, v] for j in m.orders for v in m.vehicles)
+                + rates.travel_cost * sum(travel[i][j] * x for (i, j, _), x in m.drives.items())
+                + rates.delay_cost * sum(quantity[j] * m.delay[j] for j in m.orders)
+                + rates.vehicle_cost * sum(m.drives[0, j, v] for j in m.orders for v in m.vehicles)
             )
 
         @model.Constraint(model.products, model.vehicles)
@@ -88,7 +90,7 @@ class PaperFormulation:
 
         @model.Constraint(model.vehicles)
         def loading_time(m: Any, v: int) -> Any:
-            return m.loading[v] == settings.loading_time * sum(m.cargo[0, j, v] for j in m.orders)
+            return m.loading[v] == rates.loading_time * sum(m.cargo[0, j, v] for j in m.orders)
 
         @model.Constraint(model.orders, model.products, model.vehicles)
         def first_arrival(m: Any, j: int, item: str, v: int) -> Any:
@@ -134,7 +136,7 @@ class PaperFormulation:
         @model.Constraint(model.legs, model.vehicles)
         def capacity(m: Any, i: int, j: int, v: int) -> Any:
             """(13)"""
-            return m.cargo[i, j, v] <= network.settings.vehicle_capacity * m.drives[i, j, v]
+            return m.cargo[i, j, v] <= network.capacity * m.drives[i, j, v]
 
         @model.Constraint(model.orders, model.vehicles)
         def load_falls(m: Any, i: int, v: int) -> Any:

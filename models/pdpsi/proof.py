@@ -15,9 +15,8 @@ from .relaxation.stages import is_small
 MOST_ORDERS = 1000  # for column generation
 
 
-def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
+def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
-    network = Network.of(instance)
     if not network.size:
         exchange.offer_plan(network.to_plan((), ()), "no orders")
         return
@@ -29,7 +28,7 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
     if exchange.seconds_left():
         from .formulations import FORMULATIONS  # Pyomo loads slower than many proofs run
 
-        FORMULATIONS.solve(instance, exchange, task)
+        FORMULATIONS.solve(network, exchange, task)
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:

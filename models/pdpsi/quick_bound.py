@@ -3,11 +3,9 @@
 import numpy as np
 
 from ...instances.arrays import Floats
-from ...instances.base import TOLERANCE
 from ...instances.paths import distances_from
 from ...instances.pdpsi import Instance
 from ...instances.pdpsi.network import Network
-from ...instances.pdpsi.sequences import Setups
 
 
 def quick_bound(instance: Instance) -> float:
@@ -19,20 +17,20 @@ def quick_bound(instance: Instance) -> float:
     network = Network.of(instance)
     if not network.size:
         return 0.0
-    settings, lines = network.settings, []
-    for item, setups in Setups.of(instance).before(()).items():
+    rates, lines = network.rates, []
+    for item, setups in network.setups.before(()).items():
         finish = network.earliest_finish.copy()
         finish[item] = setups + network.processing.sum()
-        lines.append(settings.production_cost * finish[item] + least_delay(network, finish).sum())
-    vehicles = settings.vehicle_cost * network.fewest_vehicles
-    return float(min(lines) + vehicles + settings.travel_cost * _least_travel(network))
+        lines.append(rates.production_cost * finish[item] + least_delay(network, finish).sum())
+    vehicles = rates.vehicle_cost * network.fewest_vehicles
+    return float(min(lines) + vehicles + rates.travel_cost * _least_travel(network))
 
 
 def least_delay(network: Network, finish: Floats) -> Floats:
     """The least cost of each order's delay, if items are finished no sooner than this."""
-    arrival = finish[network.item] + network.settings.loading_time * network.quantity
+    arrival = finish[network.item] + network.rates.loading_time * network.quantity
     late = np.maximum(arrival + network.quickest - network.soft_deadline, 0)
-    return network.settings.delay_cost * network.quantity * late
+    return network.rates.delay_cost * network.quantity * late
 
 
 def _least_travel(network: Network) -> float:
@@ -42,7 +40,7 @@ def _least_travel(network: Network) -> float:
     load. And each customer is entered from another place, as is the plant by every vehicle.
     """
     back = distances_from(network.travel.T, network.plant)[:-1]
-    capacity = network.settings.vehicle_capacity + TOLERANCE
+    capacity = network.capacity
     by_load = (network.quickest + back) @ network.quantity / capacity
     places = np.append(np.unique(network.customer, return_index=True)[1], network.plant)
     into = (network.travel[np.ix_(places, places)] + np.diag(places + np.inf)).min(axis=0)

@@ -90,8 +90,11 @@ class LegFormulation:
         sequence = line.chosen_sequence(self.model, value)
         return self._network.to_plan(sequence, line.chosen_routes(legs))
 
+    def decisions(self, value: Value) -> list[Any]:
+        return [*self.model.follows.values(), *self.model.drives.values()]
+
     def _add_routes(self, model: Any) -> None:
-        network, settings = self._network, self._network.settings
+        network, rates = self._network, self._network.rates
         travel, quantity = line.travel_times(network), [0.0, *network.quantity.tolist()]
         nodes, vehicles = range(network.size + 1), sum(model.drives[0, j] for j in model.orders)
 
@@ -99,8 +102,8 @@ class LegFormulation:
         def cost(m: Any) -> Any:
             driving = sum(travel[i][j] * drives for (i, j), drives in m.drives.items())
             lateness = sum(quantity[j] * m.delay[j] for j in m.orders)
-            routing = settings.travel_cost * driving + settings.delay_cost * lateness
-            return m.production_cost + routing + settings.vehicle_cost * vehicles
+            routing = rates.travel_cost * driving + rates.delay_cost * lateness
+            return m.production_cost + routing + rates.vehicle_cost * vehicles
 
         @model.Constraint(model.orders)
         def one_arrival(m: Any, j: int) -> Any:
@@ -118,7 +121,7 @@ class LegFormulation:
         @model.Constraint(model.outward)
         def capacity(m: Any, i: int, j: int) -> Any:
             """The order that was just delivered has made room."""
-            return m.cargo[i, j] <= (settings.vehicle_capacity - quantity[i]) * m.drives[i, j]
+            return m.cargo[i, j] <= (network.capacity - quantity[i]) * m.drives[i, j]
 
         @model.Constraint(model.outward)
         def on_board(m: Any, i: int, j: int) -> Any:
@@ -148,7 +151,7 @@ class LegFormulation:
     def _add_times(self, model: Any) -> None:
         network, nodes = self._network, range(self._network.size + 1)
         travel, latest = line.travel_times(network), latest_arrival(network)
-        longest, loading = network.longest_line, network.settings.loading_time
+        longest, loading = network.longest_line, network.rates.loading_time
         model.ready = pyo.Var(
             model.orders, bounds=(0, longest)
         )  # all the route's items from here on

@@ -23,7 +23,7 @@ def test_no_bound_passes_the_enumerated_optimum(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_prices_that_are_far_from_the_best_give_a_valid_bound_too(seed):
     instance, optimum = tiny(seed)
-    ascent = Ascent(Network.of(instance), seed, hires=seed % 3)
+    ascent = Ascent(Network.of(instance), seed, hires=seed % 3, plan_cost=optimum)
     ascent.regrid(1.0, 0.5)
     for _ in range(30):
         ascent.climb(3.0)

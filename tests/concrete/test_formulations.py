@@ -2,7 +2,7 @@ import pytest
 from concrete_oracle import tiny
 from support import Recorder
 
-from planbound.models.concrete.proof import prove
+from planbound.hybrid.working_units import prove
 from planbound.models.task import Task
 
 

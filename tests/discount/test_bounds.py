@@ -6,11 +6,11 @@ from discount_oracle import feasible_seeds, tiny
 from support import Recorder, known_cases, read_case
 
 import planbound as pb
+from planbound.hybrid.working_units import prove
 from planbound.instances.discount import why_infeasible
 from planbound.instances.discount.network import Network
 from planbound.models.discount import part_proof
 from planbound.models.discount.prices import price, rules_of
-from planbound.models.discount.proof import prove
 from planbound.models.discount.quick_bound import quick_bound
 from planbound.models.task import Task
 

@@ -94,7 +94,10 @@ def test_figure_7_fills_trucks_across_the_axis_and_routes_along_it():
             "suppliers": [
                 {"id": n, "x": x, "y": y, "holding_cost": 1} for n, (x, y) in points.items()
             ],
-            "demand": [{"supplier": "A", "period": 1, "quantity": 1}],
+            "demand": [
+                {"supplier": name, "period": 1, "quantity": quantity}
+                for name, quantity in zip(points, (6, 7, 2, 3), strict=True)
+            ],
         }
     )
     network = Network(instance)

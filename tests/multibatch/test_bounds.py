@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 from multibatch_oracle import tiny
-from support import Recorder, known_cases, read_case, run_heuristic
+from support import Recorder, in_working_units, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.instances.multibatch.network import Network
@@ -15,13 +15,14 @@ from planbound.models.multibatch.relaxation.master import relax
 @pytest.mark.parametrize("seed", range(60))
 def test_no_bound_passes_the_brute_force_optimum_and_branching_reaches_it(seed):
     instance, optimum, _ = tiny(seed)
-    network, recorder = Network.of(instance), Recorder(instance)
-    relaxed = relax(network, recorder)
+    recorder = Recorder(instance)
+    network, exchange = in_working_units(recorder)
+    relaxed = relax(network, exchange)
     assert 0 <= quick_bound(instance) <= optimum + 1e-7
-    assert relaxed.bound <= optimum + 1e-7
-    bound_by_batches(network, relaxed, recorder)
+    assert relaxed.bound * network.scale.money <= optimum + 1e-7
+    bound_by_batches(network, relaxed, exchange)
     assert 0.7 * optimum - 1e-7 <= recorder.bound <= optimum + 1e-7
-    assert branch(network, relaxed, recorder, slices=inf, cap=inf)
+    assert branch(network, relaxed, exchange, slices=inf, cap=inf)
     assert optimum * (1 - 1e-6) - 1e-7 <= recorder.bound <= optimum + 1e-7
     assert recorder.best().cost == pytest.approx(optimum, abs=1e-6)
     assert not recorder.rejected

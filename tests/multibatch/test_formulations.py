@@ -1,6 +1,6 @@
 import pytest
 from multibatch_oracle import tiny
-from support import Recorder
+from support import Recorder, in_working_units
 
 from planbound.models.multibatch.formulations import FORMULATIONS
 from planbound.models.task import Task
@@ -14,6 +14,6 @@ THREE_ORDERS = [seed for seed in range(24) if len(tiny(seed)[0].orders) == 3][:5
 def test_the_formulations_prove_the_brute_force_optimum(name, seed):
     instance, optimum, _ = tiny(seed)
     recorder = Recorder(instance)
-    FORMULATIONS.solve(instance, recorder, Task(name, cold=True, seed=0, nodes=None))
+    FORMULATIONS.solve(*in_working_units(recorder), Task(name, cold=True, seed=0, nodes=None))
     assert recorder.bound == pytest.approx(optimum, rel=1e-4, abs=1e-4)
     assert recorder.best().cost == pytest.approx(optimum, abs=1e-6)

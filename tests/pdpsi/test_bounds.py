@@ -3,7 +3,7 @@ from math import inf
 
 import pytest
 from pdpsi_oracle import FEASIBLE, tiny
-from support import Recorder, known_cases, read_case
+from support import Recorder, in_working_units, known_cases, read_case
 
 import planbound as pb
 from planbound.instances.pdpsi import sequences, why_infeasible
@@ -26,7 +26,7 @@ def test_the_tree_proves_the_brute_force_optimum_or_that_there_is_no_plan(seed):
     if why_infeasible(instance):
         assert optimum == inf
         return
-    branching.Tree(Network.of(instance), recorder).explore(inf)
+    branching.Tree(*in_working_units(recorder)).explore(inf)
     assert optimum * (1 - 1e-6) <= recorder.bound <= optimum * (1 + 1e-8)
     assert (recorder.best() or (None, inf))[1] == pytest.approx(optimum)
 
@@ -42,7 +42,7 @@ def test_the_relaxations_for_large_instances_never_pass_the_optimum(
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
     instance, optimum = pb.read(tiny(seed)[0].to_dict()), tiny(seed)[1]
     recorder = Recorder(instance)
-    branching.Tree(Network.of(instance), recorder, threads=1 + seed % 2).explore(inf)
+    branching.Tree(*in_working_units(recorder), threads=1 + seed % 2).explore(inf)
     assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
 
 
@@ -52,7 +52,7 @@ def test_least_setups_agree_with_every_sequence(ending, exact, monkeypatch):
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 15 * exact)
     instance = pb.generate("pdpsi", "type2-n12", seed=1)
     network = Network.of(instance)
-    for item, time in sequences.Setups(instance).before(ending).items():
+    for item, time in sequences.Setups(network.setup).before(ending).items():
         starts = permutations(set(range(6)) - {item, *ending})
         least = min(network.finish_times((*start, item, *ending)).max() for start in starts)
         least -= network.processing.sum()

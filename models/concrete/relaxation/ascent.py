@@ -7,6 +7,7 @@ from scipy.optimize import isotonic_regression
 
 from ....instances.arrays import Floats
 from ....instances.concrete.network import Network
+from ....instances.scale import ordinary
 from .flow import Flow
 from .orders import MOST_STEPS, Work, price_orders
 from .prices import Grid, Prices
@@ -26,12 +27,13 @@ class Line(NamedTuple):
 class Ascent:
     """Times are given in typical loading times, and steps in the cost of that many minutes."""
 
-    def __init__(self, network: Network, seed: int, hires: int | None) -> None:
+    def __init__(self, network: Network, seed: int, hires: int | None, plan_cost: float) -> None:
+        """`plan_cost` is roughly what a good plan costs."""
         self._network, self._rng, day = network, np.random.default_rng(seed), network.day
-        loadings = day.loading[np.isfinite(day.cycle)]
-        self._minutes, self._hires = float(loadings.mean()), hires
-        self._money = max(self._minutes * (day.driving_cost + day.idle_cost), day.hire_cost / 200)
-        last = (day.pour_end + day.slack[day.order]).max() + day.back.max() + loadings.max()
+        self._minutes, self._hires = network.typical_loading, hires
+        minute, concession = network.cost_scales(plan_cost)
+        self._money = max(self._minutes * minute, min(day.hire_cost, concession) / 200)
+        last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
         self._times = np.array([network.first_load.min() - 1, last + 1])
         self._span, self._fleet = (
             self._times.copy(),
@@ -102,7 +104,8 @@ class Ascent:
         docks = (prices.dock[:, -1] - prices.dock[:, 0]).sum()
         level = paid - docks - prices.scarcity[:-1] @ self._fleet[:-1]
         # The sums hold terms that cancel, each as large as the idle cost of a whole day.
-        rounding = 1e-11 * self._network.jobs * self._money * len(self._times)
+        largest = max(self._money, self._minutes * self._network.day.idle_cost)
+        rounding = 1e-11 * self._network.jobs * largest * len(self._times)
         return Line(float(level - rounding), float(-prices.scarcity[-1]))
 
     def _rising_slowly(self, truck: Floats) -> Floats:

@@ -70,7 +70,9 @@ class Bounding:
 
     def _ascend(self, hires: int | None, climbs: float, seconds: float) -> float:
         """Returns the number of trucks that the orders hire at the last prices."""
-        ascent, deadline = Ascent(self._network, self._seed, hires), time.monotonic() + seconds
+        deadline, best = time.monotonic() + seconds, self._exchange.best()
+        plan_cost = min(best.cost if best else np.inf, self._network.scale.ceiling)
+        ascent = Ascent(self._network, self._seed, hires, plan_cost)
         jobs, seconds = self._network.jobs, max(seconds, 1e-3)
         needed = SECONDS_PER_JOB * jobs * (jobs / 250) ** 0.5
         coarse = np.clip((needed / (0.3 * seconds)) ** 0.7, 0.5, 6)

@@ -33,13 +33,15 @@ class Flow:
         hired = self._rows(1, *((-np.inf, network.jobs) if hires is None else (hires, hires)))
         self._scarcity, self._hires = np.append(own, hired), hires
         self._returning = self._rows(self._kinds, 0, 0)
-        counts = np.minimum(np.ceil(day.slack / step - 0.25), MOST_DELAYS).astype(int) + 1
+        ends = np.append(day.pour_end, 0)[day.first_job[1:] - 1]
+        slack = day.slack.clip(max=np.maximum(network.horizon - ends, 0))
+        counts = np.minimum(np.ceil(slack / step - 0.25), MOST_DELAYS).astype(int) + 1
         first_delay = counts.cumsum() - counts
         # A node is a job at one of its order's delays.
         self._job = np.repeat(np.arange(network.jobs), counts[day.order])
         self._order = order = day.order[self._job]
         self._step = np.arange(len(order)) - self._job.searchsorted(self._job)
-        self._delay = day.slack[order] * self._step / np.maximum(counts[order] - 1, 1)
+        self._delay = slack[order] * self._step / np.maximum(counts[order] - 1, 1)
         self._ready = self._rows(len(order), 0, 0)
         self._poured = self._rows(len(order), 0, 0)
         one_delay = self._rows(network.orders, 1, 1)
@@ -67,7 +69,8 @@ class Flow:
     def _at(
         self, rows: Ints, plant: Ints, time: Floats, amount: float
     ) -> list[tuple[Ints, Floats]]:
-        point, part = np.divmod((time - self._grid.start) * self._grid.per_minute, 1)
+        position = (time - self._grid.start) * self._grid.per_minute
+        point, part = np.divmod(position.clip(max=self._points - 2), 1)
         row = rows[plant, point.astype(int)]
         return [(row, amount * (1 - part)), (row + 1, amount * part)]
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....compiled.jit import inner, kernel
 from ....instances.arrays import Floats, Ints
-from ....instances.concrete.network import OUTSOURCED, Day
+from ....instances.concrete.day import Day
+from ....instances.concrete.network import OUTSOURCED
 from .prices import Grid, Prices, at, best_release, going_home, new_truck, spread
 
 MOST_STEPS = 4000  # of an order's delay

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....compiled.jit import inner
 from ....instances.arrays import Floats, Ints
-from ....instances.concrete.network import Day
+from ....instances.concrete.day import Day
 
 
 class Prices(NamedTuple):
@@ -30,17 +30,22 @@ class Grid(NamedTuple):
 
 
 @inner
+def _on_grid(grid: Grid, values: Floats, time: float) -> tuple[int, float]:
+    position = min((time - grid.start) * grid.per_minute, len(values) - 1.000001)
+    return int(position), position
+
+
+@inner
 def at(grid: Grid, values: Floats, time: float) -> float:
-    position = (time - grid.start) * grid.per_minute
-    point = int(position)
+    """Prices stay level beyond the grid, which keeps both their rules."""
+    point, position = _on_grid(grid, values, time)
     return values[point] + (position - point) * (values[point + 1] - values[point])
 
 
 @inner
 def spread(grid: Grid, values: Floats, time: float, amount: float) -> None:
     """The derivative of `at`."""
-    position = (time - grid.start) * grid.per_minute
-    point = int(position)
+    point, position = _on_grid(grid, values, time)
     values[point] += amount * (1 - position + point)
     values[point + 1] += amount * (position - point)
 

@@ -42,7 +42,7 @@ class Relaxation:
         return best is not None and bound >= best.cost * (1 - CLOSED)
 
     def in_money(self, value: float) -> float:
-        return value * self.master.money + self.master.network.initial_holding
+        return value * self.master.money + self.master.network.constant
 
     def solve_root(self, seconds: float = inf) -> float:
         """The bound without branching, which is offered as it rises."""

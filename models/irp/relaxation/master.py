@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ....instances.arrays import Floats, Ints
 from ....instances.irp.network import Network
+from ....instances.scale import ordinary
 from ...boxed import BoxedProgram
 from ...highs import LpSolution
 from . import matrix
@@ -38,7 +39,8 @@ class Master:
         self.leg_cost[network.depot] += network.trip_cost
         # Costs near 100 a trip suit the solver's absolute tolerances.
         direct = self.leg_cost[network.depot, :-2] + self.leg_cost[:-2, network.plant]
-        self.money = max(float(direct.mean()), 1e-6 * float(cells.holding.sum()), 1e-9) / 100
+        holding = ordinary(network.holding[:, None] * network.demand).mean()
+        self.money = float(max(ordinary(direct).mean(), 1e-4 * holding) or 1.0) / 100
         self.leg_cost /= self.money
         self.holding = cells.holding / self.money
         self.lp = BoxedProgram()

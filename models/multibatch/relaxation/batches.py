@@ -12,6 +12,7 @@ from scipy import sparse
 from ....instances.arrays import Floats, Ints
 from ....instances.exchange import CLOSED, Exchange
 from ....instances.multibatch.network import Network
+from ....instances.scale import TYPICAL
 from ...boxed import BoxedProgram
 from .master import BOX, Relaxed
 from .routing import Tables, price_blocks, route_batches, trace_batch
@@ -53,7 +54,7 @@ class _Program:
     def __init__(self, network: Network, relaxed: Relaxed, exchange: Exchange) -> None:
         self._network, self._terms, self._sets = network, relaxed.terms, all_sets(network)
         self.timeline, self.lp = Timeline(network, exchange), BoxedProgram()
-        self._money = (abs(relaxed.bound) or 1) / network.orders / 10
+        self._money = max(relaxed.bound / network.orders, 0.1 * TYPICAL) / 10
         limits = [(1.0, inf)] * network.orders + self.timeline.limits
         duals = np.pad(
             relaxed.prices.order.clip(min=0) / self._money, (0, len(self.timeline.limits))

@@ -55,7 +55,7 @@ def branch(
 ) -> bool:
     """`cap` is the most fuel allowed. Returns whether the proof was completed."""
     sets, choices = _tables(network, relaxed)
-    step = 0.01 * abs(relaxed.bound) + 1e-9
+    step = 0.01 * max(relaxed.bound, 1.0)
     bound, took = relaxed.bound, 0
     while bound < inf:
         stack, before = (

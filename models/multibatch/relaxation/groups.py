@@ -6,6 +6,8 @@ import numpy as np
 
 from ....compiled.jit import inner, kernel
 from ....instances.arrays import Floats, Ints
+from ....instances.loads import common_measure
+from ....instances.scale import MARGIN, ordinary
 
 FINEST = 40  # steps of size in the largest vehicle, and of work in the longest order
 MOST_SETS = 3_000_000
@@ -30,17 +32,19 @@ class Sets(NamedTuple):
 
 
 def new_grid(size: Floats, work: Floats, room: float) -> Grid:
-    size_step, work_step = _step(size, min(room, size.sum())), _step(work, work.max())
+    """An order of far more work than the others counts as having less, which is a relaxation."""
+    longest = ordinary(work).max()
+    size_step, work_step = _step(size, min(room, size.sum())), _step(work, longest)
     whole = [
         np.floor(v / step + 1e-9).astype(np.int64)
-        for v, step in ((size, size_step), (work, work_step))
+        for v, step in ((size, size_step), (np.minimum(work, longest), work_step))
     ]
     return Grid(whole[0], size_step, whole[1], work_step)
 
 
 def _step(values: Floats, largest: float) -> float:
-    """The common divisor of whole numbers if that is coarse enough."""
-    divisor = int(np.gcd.reduce(values.astype(np.int64))) if (values % 1 == 0).all() else 0
+    """Their common measure, if that is coarse enough."""
+    divisor = (common_measure(values, noise=1e-11) or 0.0) / MARGIN**2
     return float(divisor if divisor * (FINEST + 1) > largest else largest / FINEST or 1)
 
 

@@ -11,8 +11,9 @@ from ....instances.arrays import Floats
 from ....instances.exchange import Exchange
 from ....instances.multibatch import Plan
 from ....instances.multibatch.network import Network
+from ....instances.scale import TYPICAL
 from ...boxed import BoxedProgram
-from ..quick_bound import quick_bound
+from ..quick_bound import counting_bound
 from . import groups
 from .pricing import Found, Scratch, price_stops
 from .stops import NOT_FIRST, NOT_LAST, ROLES, Prices, Terms, new_terms
@@ -92,7 +93,7 @@ class Master:
         )
         self._timeline = timeline
         self._first_period = orders + 2 * vehicles
-        self.money = (quick_bound(network.instance) or 1) / orders / 10
+        self.money = max(counting_bound(network) / orders, 0.1 * TYPICAL) / 10
         limits = [(1.0, inf)] * orders + [(0.0, 0.0)] * vehicles + [(-inf, 0.0)] * vehicles
         limits += timeline.limits
         self.lp = BoxedProgram()

@@ -7,7 +7,6 @@ import numpy as np
 from ....compiled.jit import inner
 from ....instances.arrays import Floats
 from ....instances.multibatch.network import Network
-from ..quick_bound import shortest_ways
 
 NOT_LAST, NOT_FIRST = 1, 2  # the bits of a role
 ROLES = 4
@@ -37,7 +36,7 @@ class Prices(NamedTuple):
 
 
 def new_terms(network: Network) -> Terms:
-    (out, back), distance = shortest_ways(network), network.distance
+    (out, back), distance = network.shortest_ways, network.distance
     between = distance[:-1, :-1] + np.diag(np.full(network.suppliers, np.inf))
     alone = network.suppliers == 1
     after = np.zeros(1) if alone else between.min(axis=1) / 2

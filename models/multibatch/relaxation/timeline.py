@@ -8,6 +8,7 @@ from scipy import sparse
 from ....instances.arrays import Floats
 from ....instances.exchange import Exchange
 from ....instances.multibatch.network import Network
+from ....instances.scale import OUTLYING, ordinary
 
 PERIOD = 1.08  # the ratio of an end to its start
 
@@ -19,12 +20,12 @@ class Timeline:
     """
 
     def __init__(self, network: Network, exchange: Exchange) -> None:
+        trip = 2 * ordinary(network.shortest_ways[0]).mean() / ordinary(network.speed).mean()
+        batches = 1 + network.size.sum() / network.room.sum()
+        last = 3 * (network.work.sum() / ordinary(network.pace).sum() + batches * trip)
         if best := exchange.best():
-            last = 1.3 * network.timetable(network.to_schedule(best.plan)).delivery.max()
-        else:
-            trip = 2 * network.distance[-1, :-1].mean() / network.speed.mean()
-            batches = 1 + network.size.sum() / network.room.sum()
-            last = 3 * (network.work.sum() / network.pace.sum() + batches * trip)
+            reached = 1.3 * network.timetable(network.to_schedule(best.plan)).delivery.max()
+            last = min(reached, OUTLYING * last) or reached  # a first plan may be far from good
         self.horizon = float(last) or 1.0
         self.edges = np.append(0.0, geometric(self.horizon / 50, self.horizon, PERIOD))
         self.lengths = np.diff(self.edges)

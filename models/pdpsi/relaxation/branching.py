@@ -10,7 +10,6 @@ import numpy as np
 from ....instances.arrays import Floats
 from ....instances.exchange import CLOSED, Exchange
 from ....instances.pdpsi.network import Network
-from ....instances.pdpsi.sequences import Setups
 from ..timetable import dearest_routing
 from .master import ALL_STAGES, LONG_MEMORY, ROUGH
 from .routing import Routing
@@ -39,7 +38,7 @@ class Tree:
         self, network: Network, exchange: Exchange, threads: int = 1, head_start: float = 0
     ) -> None:
         self._network, self._exchange = network, exchange
-        self._setups = Setups.of(network.instance)
+        self._setups = network.setups
         self._workers = Workers(network, exchange, 1 if is_small(network) else threads, head_start)
         self._open: list[Node] = []
         self._dearest = dearest_routing(network)
@@ -120,7 +119,7 @@ class Tree:
 
     def _enough(self, node: Node) -> float:
         """The cost of routing at which this node cannot improve on the best plan."""
-        best, production = self._exchange.best(), self._network.settings.production_cost * node.line
+        best, production = self._exchange.best(), self._network.rates.production_cost * node.line
         return best.cost * (1 - CLOSED) - production if best else inf
 
     def _goal(self, node: Node) -> float:
@@ -149,7 +148,7 @@ class Tree:
         is_own: bool,
         at_least: float,
     ) -> None:
-        bound = self._network.settings.production_cost * line + (routing.bound if routing else 0)
+        bound = self._network.rates.production_cost * line + (routing.bound if routing else 0)
         unfixed = len(self._network.processing) - len(ending)
         heapq.heappush(
             self._open, Node(max(bound, at_least), unfixed, ending, line, routing, is_own)

@@ -45,8 +45,8 @@ def list_routes(pricer: Pricer, relaxed: Relaxed, gap: float) -> dict[Route, flo
     The stages must hold the true finish times.
     """
     assert relaxed.reduced_legs is not None
-    settings, rules, legs = pricer.network.settings, pricer.rules, relaxed.reduced_legs
-    driving, earlier = settings.travel_cost * rules.travel, 0
+    rates, rules, legs = pricer.network.rates, pricer.rules, relaxed.reduced_legs
+    driving, earlier = rates.travel_cost * rules.travel, 0
     found: dict[Route, float] = {}
     paths = Paths(
         np.zeros((MOST_PATHS, 6)),
@@ -74,7 +74,7 @@ def list_routes(pricer: Pricer, relaxed: Relaxed, gap: float) -> dict[Route, flo
         if len(found) + len(first) > MOST_ROUTES:
             return None
         for k in by_cost[first]:
-            found[_route(paths, whole[k])] = settings.vehicle_cost + float(costs[k])
+            found[_route(paths, whole[k])] = rates.vehicle_cost + float(costs[k])
         earlier = sum(1 << order for order in np.flatnonzero(stage.allowed).tolist())
     return found
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from ....instances.arrays import Floats, Ints
 from ....instances.exchange import Exchange
+from ....instances.paths import distances_from
 from ....instances.pdpsi.network import Network, Route
+from ....instances.scale import TYPICAL, ordinary
 from ..timetable import dearest_routing
 from .pricing import Pricer
 from .program import Column, Program, leg_costs
@@ -44,8 +46,10 @@ class Master:
     def __init__(self, network: Network, exchange: Exchange) -> None:
         self._network, self._exchange, self.pricer = network, exchange, Pricer(network)
         leg_cost, self._dearest = leg_costs(network), dearest_routing(network)
-        alone = leg_cost[-1, :-1] + leg_cost[:-1, -1]
-        self._money = max(float(alone.mean()), 1e-3 * self._dearest / network.size) / 100
+        alone = distances_from(leg_cost, network.plant) + distances_from(leg_cost.T, network.plant)
+        alone = alone[:-1]
+        # Where routes are cheap beside delays, the cost of a decision is the better guide.
+        self._money = max(float(ordinary(alone).mean()), 0.1 * TYPICAL) / 100
         self._cheapest_route = float(leg_cost[-1, :-1].min() + leg_cost[:-1, -1].min())
         self._small = is_small(network)
         has_early_stage = network.earliest_finish.min() < timed_from(network) < inf

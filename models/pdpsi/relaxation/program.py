@@ -172,6 +172,6 @@ class Program:
 
 def leg_costs(network: Network) -> Floats:
     """The legs from the plant carry the cost of the vehicle."""
-    cost = network.settings.travel_cost * network.travel
-    cost[-1] += network.settings.vehicle_cost
+    cost = network.rates.travel_cost * network.travel
+    cost[-1] += network.rates.vehicle_cost
     return cost

@@ -6,8 +6,8 @@ import numpy as np
 
 from ....compiled.jit import inner, kernel
 from ....instances.arrays import Flags, Floats, Ints
-from ....instances.base import TOLERANCE
 from ....instances.pdpsi.network import Network
+from ....instances.scale import ordinary
 
 MOST_LISTED = 62  # orders, for a set of them to fit in one integer
 
@@ -38,17 +38,17 @@ def is_small(network: Network) -> bool:
 
 
 def new_rules(network: Network) -> Rules:
-    settings = network.settings
+    rates = network.rates
     return Rules(
         travel=network.travel,
         quickest=network.quickest.copy(),
         quantity=network.quantity,
         unloading=network.unloading,
-        capacity=settings.vehicle_capacity + TOLERANCE,
-        loading=settings.loading_time,
+        capacity=network.capacity,
+        loading=rates.loading_time,
         soft_deadline=network.soft_deadline,
-        hard_deadline=network.hard_deadline + TOLERANCE,
-        delay_cost=settings.delay_cost,
+        hard_deadline=network.hard_deadline,
+        delay_cost=rates.delay_cost,
         longest_route=2 * _typical_route(network) + 1e-9,
     )
 
@@ -64,9 +64,10 @@ def timed_from(network: Network) -> float:
 
 def _typical_route(network: Network) -> float:
     """The time to load a vehicle, drive to the farthest order and unload."""
-    total = network.quantity.sum()
-    handling = network.settings.loading_time + network.unloading.sum() / max(total, 1e-9)
-    return float(network.quickest.max() + handling * min(network.settings.vehicle_capacity, total))
+    loaded = network.quantity > 0
+    rates = network.unloading[loaded] / network.quantity[loaded] if loaded.any() else np.zeros(1)
+    handling = network.rates.loading_time + float(np.median(rates))
+    return float(ordinary(network.quickest).max() + handling * network.capacity * loaded.any())
 
 
 def releases(network: Network, finish: Floats) -> Floats:

@@ -1,0 +1,134 @@
+"""What must be collected and what a truck takes, in whole units, so that sums are exact."""
+
+from math import ceil, log10
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..loads import common_measure
+from ..scale import Scale
+from ..tolerance import LAST_DIGITS, ROUNDING_SHARE, TOLERANCE
+from .data import Instance
+
+FEWEST_DECIMALS, FEWEST_DIGITS = 7, 11  # that are kept of data with no common measure
+MOST_SUMS = 20_000
+
+
+class WholeDemand(NamedTuple):
+    unit: float
+    due: Ints  # [supplier, period]: up to then, once the initial inventory is used up
+    truckload: int  # at most all demand together
+    overload: float  # the part of the tolerance that `truckload` holds, in the user's units
+    forgiven: Ints  # the shortage that `due` allows: so much of what is collected early is no stock
+    resting_stock: Floats  # at the end of each period, had exactly `due` and that been collected
+
+
+class _Grid(NamedTuple):
+    unit: float
+    due: Ints
+    truckload: int
+    exact: bool
+
+    def in_units(self, amount: float) -> int:
+        """Never more than the amount, counting what rounding onto the grid has given already."""
+        return max(int(amount / self.unit + 1e-9) - (not self.exact), 0)
+
+    def refined(self) -> "_Grid":
+        """So that the tolerance is a whole number of units, or nearly."""
+        finer = 1
+        while self.unit / finer > TOLERANCE / 100:
+            finer *= 10
+        return _Grid(self.unit / finer, self.due * finer, self.truckload * finer, self.exact)
+
+
+def gross_demand(instance: Instance) -> Floats:
+    position = {supplier.id: number for number, supplier in enumerate(instance.suppliers)}
+    demand = np.zeros((len(position), instance.settings.periods))
+    for row in instance.demand:
+        demand[position[row.supplier], row.period - 1] = row.quantity
+    return demand
+
+
+def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
+    """The tolerance is granted where it can save a trip or a call, and nowhere else."""
+    settings, gross = instance.settings, instance.derived(gross_demand)
+    initial = np.array([supplier.initial_inventory for supplier in instance.suppliers], float)
+    balance = gross.cumsum(axis=1) - initial[:, None]
+    grid = _on_grid(gross, initial, settings.vehicle_capacity)
+    overload, shortage = _leniency_needed(grid, settings.max_trips, scale)
+    if overload or shortage:
+        grid = grid.refined()
+    due = np.maximum(grid.due - grid.in_units(shortage), 0)
+    slight = (due > 0) & (due <= grid.in_units(TOLERANCE))
+    if slight.any() and scale.allowance("demand", grid.truckload * grid.unit):
+        due[slight & (grid.due <= grid.in_units(TOLERANCE))] = 0
+    # After a part's last demand no plan needs to hold any, so there is nothing to tell apart.
+    forgiven = (grid.due - due) * (due < due[:, -1:])
+    resting = np.where(grid.due > 0, grid.due * grid.unit - balance, np.maximum(-balance, 0))
+    resting[np.abs(resting) <= 2 * LAST_DIGITS * gross.sum(axis=1, keepdims=True)] = 0
+    truckload = min(grid.truckload + grid.in_units(overload), int(due[:, -1].sum())) or 1
+    divisor = int(np.gcd.reduce([due, forgiven], axis=None, initial=truckload))
+    due, truckload, forgiven = due // divisor, truckload // divisor, forgiven // divisor
+    return WholeDemand(grid.unit * divisor, due, truckload, overload, forgiven, resting)
+
+
+def _on_grid(gross: Floats, initial: Floats, capacity: float) -> _Grid:
+    """With no common measure, demand is rounded down and capacity up, far inside the tolerance."""
+    short = gross.sum(axis=1) > initial
+    gross, initial = gross * short[:, None], initial * short
+    capacity = min(capacity, float(gross.sum())) or 1.0
+    values = np.concatenate([gross.ravel(), initial, [capacity]])
+    finest = max(FEWEST_DECIMALS, min(FEWEST_DIGITS - ceil(log10(capacity)), 300))
+    unit = common_measure(values) or _decimal_measure(values, finest)
+    if unit:
+        due = np.rint(gross / unit).astype(np.int64).cumsum(axis=1)
+        due -= np.rint(initial / unit).astype(np.int64)[:, None]
+        return _Grid(unit, np.maximum(due, 0), round(capacity / unit), True)
+    unit = 10.0**-finest
+    due = np.floor(np.maximum(gross.cumsum(axis=1) - initial[:, None], 0) / unit)
+    return _Grid(unit, due.astype(np.int64), ceil(capacity / unit), False)
+
+
+def _decimal_measure(values: Floats, finest: int) -> float | None:
+    for decimals in range(finest + 1):
+        counts = values * 10.0**decimals
+        if (np.abs(counts - np.rint(counts)) <= LAST_DIGITS / 10 * counts).all():
+            return 10.0**-decimals
+    return None
+
+
+def _leniency_needed(grid: _Grid, max_trips: int | None, scale: Scale) -> tuple[float, float]:
+    """By how much trucks must be let overfill, and parts fall short.
+
+    Routes can be loaded if every set of demands fits on the trips that reach it (Hall's
+    condition). So the tolerance matters only if some set is just above a number of truckloads.
+    """
+    unit, due, truckload, _ = grid
+    if max_trips is not None:
+        trips = max_trips * np.arange(1.0, due.shape[1] + 1)
+        excess = due.sum(axis=0) - trips * truckload
+        if (excess > 0).any():  # there is no plan without it
+            return TOLERANCE, TOLERANCE * bool((excess * unit > 0.99 * trips * TOLERANCE).any())
+    if unit > (len(due) + due[:, -1].sum() / truckload) * TOLERANCE * 1.01:
+        return 0.0, 0.0
+    capacity = truckload * unit
+    if (sums := _sums_of_demands(due)) is None:
+        return scale.allowance("vehicle_capacity", capacity) if unit <= TOLERANCE else 0.0, 0.0
+    full, rest = np.divmod(sums[sums > truckload], truckload)
+    close = (rest > 0) & (rest * unit <= (len(due) + full) * TOLERANCE * 1.01)
+    if not (close.any() and scale.allowance("vehicle_capacity", capacity)):
+        return 0.0, 0.0
+    close &= rest * unit <= ROUNDING_SHARE * capacity
+    beyond_trucks = close & (rest * unit > 0.99 * full * TOLERANCE)
+    return TOLERANCE * bool(close.any()), TOLERANCE * bool(beyond_trucks.any())
+
+
+def _sums_of_demands(due: Ints) -> Ints | None:
+    """Of each supplier's demand up to some period, or of none. None if there are too many."""
+    sums = np.zeros(1, np.int64)
+    for row in due:
+        sums = np.unique(sums[:, None] + np.unique(np.append(row, 0)))
+        if len(sums) > MOST_SUMS:
+            return None
+    return sums

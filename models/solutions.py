@@ -1,0 +1,43 @@
+"""Reading the values that a user's solver has left in a Pyomo model."""
+
+from functools import cache
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.visitor import identify_variables
+
+from ..instances.errors import InputError
+from .formulation import Formulation
+
+FRACTIONAL = 1e-3  # far beyond any solver's tolerance
+
+
+def held_plan(formulation: Formulation) -> Any:
+    """The plan that the variables hold. Raises InputError if they hold none, and says why."""
+    model = formulation.model
+
+    @cache
+    def constrained() -> set[int]:
+        rows = model.component_data_objects(pyo.Constraint, active=True)
+        return {id(variable) for row in rows for variable in identify_variables(row.body)}
+
+    def value(variable: Any) -> float:
+        number = variable.value
+        if number is None and id(variable) in constrained():  # a solver skips the others
+            raise InputError(
+                f"the model is not solved: {variable.name} has no value; allowed: a model that a "
+                "solver has loaded a solution into, or one built with a start"
+            )
+        if number is None or not variable.is_integer():
+            return number or 0.0
+        if abs(number - round(number)) > FRACTIONAL:
+            raise InputError(f"the model holds no plan: {variable.name} is {number:.6g}, not whole")
+        return round(number)
+
+    try:
+        return getattr(formulation, "held_plan", formulation.plan)(value)
+    except LookupError:
+        raise InputError(
+            "the model holds no plan: its variables break its own constraints, and leave an "
+            "order unassigned or a route unfinished"
+        ) from None
