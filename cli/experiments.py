@@ -1,17 +1,16 @@
 """The commands `bench` and `tune`."""
 
-import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from ..instances.errors import InputError, require_choice, shown
+from ..instances.errors import require_choice
+from .methods import method_named
 
 INTERRUPTED = 130
 
@@ -61,7 +60,7 @@ def bench(
     with _running(style, quiet) as (progress, show):
         found = run_bench(
             what[0] if len(what) == 1 else what,
-            methods=[_method(name, is_sent=bool(scheduler)) for name in names],
+            methods=[method_named(name, is_sent=bool(scheduler)) for name in names],
             seeds=seeds,
             time_limit=time_limit,
             iterations=iterations,
@@ -125,27 +124,9 @@ def _running(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], Non
 
     require_choice("format", style, FORMATS)
     announce(not quiet)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with live_runs(not quiet) as progress:
             yield progress, lambda tables: print("\n\n".join(map(FORMATS[style], tables)))
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are saved; the same command resumes.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
-
-
-def _method(name: str, is_sent: bool) -> Any:
-    from cloudpickle import register_pickle_by_value
-
-    module, colon, function = name.rpartition(":")
-    if not colon:
-        return name
-    path = Path(module if module.endswith(".py") else f"{module}.py")
-    sys.path.append(str(path.parent.resolve()))
-    try:
-        loaded = import_module(path.stem)
-        if is_sent:  # a cluster's workers do not have the file
-            register_pickle_by_value(loaded)
-        return getattr(loaded, function)
-    except Exception as error:
-        raise InputError(f"cannot load the method {shown(name)}: {error}") from None

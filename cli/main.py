@@ -1,7 +1,6 @@
 """The `planbound` command. Work is imported inside each command, so that --help is quick."""
 
 import logging
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from ..hybrid.interrupts import treat_endings_as_ctrl_c
 from ..instances.errors import InputError, shown
 from . import experiments
 
@@ -95,10 +95,11 @@ def solve(
     from ..hybrid.solve import solve as run_solve
     from ..instances.formats.json_files import json_text
     from ..report.terminal import announce, live_progress, plan_overview
+    from .saving import require_outputs, save
 
     announce(not quiet)
     data = inputs.read(instance)
-    _require_outputs(instance, out, report, data)
+    require_outputs(instance, out, report, data)
     supplier = name_of(supplier_of(method, heuristic))
     with live_progress(not quiet) as callback:
         result = run_solve(
@@ -118,7 +119,7 @@ def solve(
         )
     try:
         is_empty = out and out.suffix.lower() == ".sol" and not result.plan
-        _save(result, None if is_empty else out, report)
+        save(result, None if is_empty else out, report)
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
@@ -144,12 +145,13 @@ def frontier(
     from ..hybrid import inputs
     from ..hybrid.frontier import frontier as run_frontier
     from ..instances.formats.json_files import json_text
+    from .saving import require_outputs, save
 
     data = inputs.read(instance)
-    _require_outputs(instance, out, report)
+    require_outputs(instance, out, report, data, as_routes=False)
     found = run_frontier(data, time_limit=time_limit, seed=seed, threads=threads)
     try:
-        _save(found, out, report)
+        save(found, out, report)
     finally:
         print(json_text(found.to_dict()).rstrip() if as_json else found)
     raise typer.Exit(0 if found.points else NO_PLAN_OR_BROKEN_RULE)
@@ -202,9 +204,10 @@ def convert(
 ) -> None:
     """Save an instance in another format."""
     from ..hybrid import inputs
+    from .saving import require_another
 
     instance = inputs.read(source)
-    _require_another(source, out)
+    require_another(source, out)
     instance.write(out)
 
 
@@ -237,37 +240,11 @@ def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[
     return values
 
 
-def _require_outputs(
-    source: Path, out: Path | None, report: Path | None, instance: Any = None
-) -> None:
-    from ..instances.files import require_writable
-    from ..instances.formats.writing import require_plan_path
-
-    if out:
-        _require_another(source, out)
-        require_plan_path(out, instance)
-    if report:
-        require_writable(report, ".html", ".htm")
-
-
-def _require_another(source: Path, out: Path) -> None:
-    if os.path.exists(out) and out.samefile(source):
-        raise InputError("is the instance itself; allowed: another place to write to", str(out))
-
-
-def _save(result: Any, out: Path | None, report: Path | None) -> None:
-    if out:
-        result.write(out)
-    if report:
-        from ..report.page import write_report
-
-        write_report(result, report)
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # ids that the terminal cannot show
+    treat_endings_as_ctrl_c()
     log = logging.getLogger("planbound")
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())

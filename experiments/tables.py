@@ -70,7 +70,7 @@ class Table:
 
 FORMATS: Mapping[str, Callable[[Table], str]] = {
     "text": str,
-    "csv": Table.csv,
+    "csv": lambda table: table.csv().replace("\r\n", "\n"),  # printing adds the system's line ends
     "markdown": Table.markdown,
     "latex": Table.latex,
 }

@@ -13,6 +13,7 @@ from .errors import InputError
 FilePath = str | os.PathLike[str]
 Source = FilePath | Mapping[str, Any]
 
+ANY_WRITE = 0o222  # of a file's mode
 MOST_BYTES = 10**9
 FOLDER = ""  # the suffix that stands for a folder of CSV files
 
@@ -47,7 +48,10 @@ def replacing(path: FilePath, *suffixes: str) -> Iterator[Path]:
         yield draft
         target = Path(path).resolve()
         if target.is_dir():
-            for file in sorted(draft.iterdir()):
+            files = sorted(draft.iterdir())
+            for file in files:
+                _require_replaceable(target / file.name, f"{file.name} ")
+            for file in files:
                 file.replace(target / file.name)
         else:
             draft.replace(target)
@@ -57,6 +61,34 @@ def require_writable(path: FilePath, *suffixes: str) -> None:
     """Find out before a long solve that its result cannot be saved."""
     with _draft_for(path, suffixes):
         pass
+
+
+def require_replaceable(path: Path) -> None:
+    try:
+        _require_replaceable(path)
+    except InputError as error:
+        raise InputError(error.faults, str(path)) from None
+
+
+def _require_replaceable(path: Path, subject: str = "it ") -> None:
+    """A rename would pass over a file's protection, and a spreadsheet would save over ours."""
+    if not os.path.exists(path):
+        return
+    if not (path.stat().st_mode & ANY_WRITE and os.access(path, os.W_OK)):
+        raise InputError(f"cannot write: {subject}is read-only")
+    # Excel's and LibreOffice's signs of an open file. Only on Windows is it also locked.
+    for sign in (f"~${path.name}", f".~lock.{path.name}#"):
+        if os.path.exists(path.with_name(sign)):
+            raise InputError(
+                f"cannot write: {subject}is open in another program; close it there, or if it is "
+                f"closed already, delete {sign} beside it"
+            )
+    try:
+        if path.is_file():
+            path.open("r+b").close()
+    except OSError as error:
+        cause = f"is open in another program, or protected ({error.strerror})"
+        raise InputError(f"cannot write: {subject}{cause}") from None
 
 
 def write_text(text: str, path: FilePath, *suffixes: str) -> None:
@@ -75,6 +107,7 @@ def _draft_for(path: FilePath, suffixes: tuple[str, ...]) -> Iterator[Path]:
         if target.exists() and not (target.is_file() if suffix else target.is_dir()):
             wanted = "file" if suffix else "folder"
             raise InputError(f"cannot write: it exists, and is not a {wanted}", name)
+        _require_replaceable(target)
         draft = target / hidden if target.is_dir() else target.with_name(hidden)
         if suffix:
             draft.touch(exist_ok=False)

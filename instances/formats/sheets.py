@@ -9,6 +9,7 @@ from ..tables import Holds, Row, allowed, as_written, columns_of, holds, require
 from .grid import Sheet
 
 GUIDE, SUMMARY = "guide", "summary"
+RESULT_SHEETS = (SUMMARY, "costs", "history", "points")  # beside those of the plan
 HEADER = ("format", "problem", "name")  # they stand among the settings
 PAIR = ("name", "value")
 
