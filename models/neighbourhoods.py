@@ -9,20 +9,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled.jit import inner
-from ..instances.arrays import Floats, Ints
+from ..instances.arrays import Flags, Floats, Ints
 from ..instances.paths import by_nearness
+
+LONGEST_MEMORY = 62  # nodes, for a bit each in one integer
 
 
 class Neighbourhoods(NamedTuple):
-    members: Ints  # [node, k]; the first is the node itself
+    members: Ints  # [node, k]; the first is the node itself, and so are those left over
     bit: Ints  # [node, other]: the other's bit in a memory at the node, or 0
 
 
-def nearest(leg: Floats, size: int, count: int) -> Neighbourhoods:
-    """Among the first `size` nodes."""
-    members = by_nearness(leg, size)[:, :count].copy()
+def nearest(leg: Floats, size: int, count: int, weightless: Flags | None = None) -> Neighbourhoods:
+    """Among the first `size` nodes.
+
+    No capacity ends a cycle of `weightless` nodes, so each of those remembers the others too.
+    """
+    ranking = by_nearness(leg, size)
+    wanted = np.tile(np.arange(size) < count, (size, 1))
+    if weightless is not None:
+        wanted |= weightless[:, None] & weightless[ranking]
+    members = np.tile(np.arange(size)[:, None], min(wanted.sum(axis=1).max(), LONGEST_MEMORY))
     bit = np.zeros((size, size), np.int64)
-    np.put_along_axis(bit, members, 1 << np.arange(members.shape[1]), axis=1)
+    for node in range(size):
+        own = ranking[node, wanted[node]][:LONGEST_MEMORY]
+        members[node, : len(own)], bit[node, own] = own, 1 << np.arange(len(own))
     return Neighbourhoods(members, bit)
 
 

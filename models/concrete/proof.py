@@ -14,7 +14,7 @@ ALWAYS_PROVED, NEVER_PROVED = 16, 40  # jobs
 FIRST_SECONDS, FIRST_SHARE = 2.0, 0.3  # for the relaxation, where HiGHS comes after it
 CLIMBS_PER_NODE, MOST_CLIMBS = 100, 200_000
 REACHES = (1, 5)  # in loading times: the relaxations of `strong` that are tried first
-TIGHT = {"mip_feasibility_tolerance": 1e-8}  # times are in the hundreds, and must hold to 1e-5
+TIGHT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-8}  # times must hold to 1e-5
 WITH_SEARCH: dict[str, Any] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,

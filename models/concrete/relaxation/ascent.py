@@ -1,5 +1,6 @@
 """Improving prices by a stochastic subgradient ascent (Adam; Kingma and Ba 2015)."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from .prices import Grid, Prices
 
 MOST_POINTS = 4000
 MOMENTUM, MEMORY = 0.93, 0.997
+STEEPEST = 20  # times the cost of a typical minute, for waiting and overtime
 FINER_FOR_BOUND = 40  # than the sampling
 
 
@@ -24,14 +26,24 @@ class Line(NamedTuple):
     slope: float
 
 
+def _with_rates_up_to(network: Network, most: float) -> Network:
+    """Prices could not follow a rate that stands for "never". Lowering it is a relaxation."""
+    tamer, day = copy.copy(network), network.day
+    tamer.day = day._replace(
+        idle_cost=min(day.idle_cost, most), overtime_cost=min(day.overtime_cost, most)
+    )
+    return tamer
+
+
 class Ascent:
     """Times are given in typical loading times, and steps in the cost of that many minutes."""
 
     def __init__(self, network: Network, seed: int, hires: int | None, plan_cost: float) -> None:
         """`plan_cost` is roughly what a good plan costs."""
-        self._network, self._rng, day = network, np.random.default_rng(seed), network.day
-        self._minutes, self._hires = network.typical_loading, hires
         minute, concession = network.cost_scales(plan_cost)
+        self._network = network = _with_rates_up_to(network, STEEPEST * (minute or concession))
+        self._rng, day = np.random.default_rng(seed), network.day
+        self._minutes, self._hires = network.typical_loading, hires
         self._money = max(self._minutes * minute, min(day.hire_cost, concession) / 200)
         last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
         self._times = np.array([network.first_load.min() - 1, last + 1])

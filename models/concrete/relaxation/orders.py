@@ -8,7 +8,7 @@ from ....compiled.jit import inner, kernel
 from ....instances.arrays import Floats, Ints
 from ....instances.concrete.day import Day
 from ....instances.concrete.network import OUTSOURCED
-from .prices import Grid, Prices, at, best_release, going_home, new_truck, spread
+from .prices import Grid, Prices, at, best_release, going_home, new_truck, spread, truck_price
 
 MOST_STEPS = 4000  # of an order's delay
 
@@ -120,7 +120,7 @@ def _truck(day: Day, grid: Grid, prices: Prices, work: Work, p: int, time: float
     fresh = work.fresh[p]
     if not grid.all_in_hours <= time <= day.day_end:
         fresh = new_truck(day, grid, prices, p, time)[0]
-    return min(fresh, at(grid, prices.truck[p], time)) - day.idle_cost * time
+    return min(fresh, truck_price(day, grid, prices, p, time)) - day.idle_cost * time
 
 
 @inner
@@ -144,7 +144,7 @@ def _add_slope(
     spread(grid, slope.dock[p], start, -1.0)
     spread(grid, slope.dock[p], start + day.loading[order, p], 1.0)
     fresh, kind = new_truck(day, grid, prices, p, start)
-    if fresh < at(grid, prices.truck[p], start):
+    if fresh < truck_price(day, grid, prices, p, start):
         slope.scarcity[kind] += 1
         slope.returning[kind] += 1
     else:

@@ -37,7 +37,7 @@ def _on_grid(grid: Grid, values: Floats, time: float) -> tuple[int, float]:
 
 @inner
 def at(grid: Grid, values: Floats, time: float) -> float:
-    """Prices stay level beyond the grid, which keeps both their rules."""
+    """It stays level beyond the grid."""
     point, position = _on_grid(grid, values, time)
     return values[point] + (position - point) * (values[point + 1] - values[point])
 
@@ -53,6 +53,14 @@ def spread(grid: Grid, values: Floats, time: float, amount: float) -> None:
 @inner
 def _overtime(day: Day, time: float) -> float:
     return day.overtime_cost * (min(time - day.day_start, 0.0) + max(time - day.day_end, 0.0))
+
+
+@inner
+def truck_price(day: Day, grid: Grid, prices: Prices, p: int, time: float) -> float:
+    """Beyond the grid it falls by the overtime that the truck's day then holds."""
+    end = grid.start + (prices.truck.shape[1] - 1) / grid.per_minute
+    beyond = max(time - max(end, day.day_end), 0.0)
+    return at(grid, prices.truck[p], time) - day.overtime_cost * beyond
 
 
 @inner
@@ -82,7 +90,7 @@ def best_release(
     least, chosen, plants = np.inf, 0, len(day.trucks)
     for p in range(plants):
         drive = day.back[order, p]
-        cost = day.driving_cost * drive - at(grid, prices.truck[p], time + drive)
+        cost = day.driving_cost * drive - truck_price(day, grid, prices, p, time + drive)
         if cost < least:
             least, chosen = cost, p
     for kind in range(len(grid.homes)):

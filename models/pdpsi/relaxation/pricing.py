@@ -13,6 +13,7 @@ from .stages import Rules, Stage, is_small, new_rules
 
 ROUTES_PER_STAGE = 30
 NEIGHBOURS, LONGER = 8, 3
+WEIGHTLESS = 1e-4  # of a vehicle
 
 
 class Effort(NamedTuple):
@@ -47,7 +48,8 @@ class Pricer:
         few = max(int(np.bincount(network.customer).max()) + 1, 3) + LONGER * long
         count = NEIGHBOURS if is_small(network) or not network.timed else min(few, NEIGHBOURS)
         if count not in self._memories:
-            self._memories[count] = nearest(network.travel, network.size, count)
+            weightless = network.quantity <= WEIGHTLESS * network.capacity
+            self._memories[count] = nearest(network.travel, network.size, count, weightless)
         self._near = self._memories[count]
 
     def price(
