@@ -16,7 +16,7 @@ Status = highspy.HighsModelStatus
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 ESTIMATE_ITERATIONS = 40
 SHARP_TOLERANCE = 1e-8
-WIDEST_SPREAD = 1e9  # within a row: as wide as from 1 to what HiGHS takes for 0
+WIDEST_SPREAD = 1 / SHARP_TOLERANCE  # within a row. Near 1e9, presolve has cut off optima
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no cost is negative
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 

@@ -44,6 +44,7 @@ class Network(ScaledNetwork):
         self.room = room_for(self.size, capacities, self.scale, "capacity")
         self.speed = np.array([vehicle.speed for vehicle in vehicles], float)
         self.fuel = np.array([vehicle.fuel_per_distance for vehicle in vehicles], float)
+        self._longest = np.inf  # that one step needs to take
         if self.scale.working and orders:
             self._convert()
             self._cap()
@@ -79,7 +80,7 @@ class Network(ScaledNetwork):
     def _cap(self) -> None:
         """A leg, a supplier or a vehicle is bad enough once its least use costs the ceiling."""
         scale, shortest = self.scale, least_positive(self.distance, USUAL_LEG)
-        longest = (
+        longest = self._longest = (
             scale.affordable(self.time_weight) if self.time_weight else WIDEST_RANGE * USUAL_TIME
         )
         self.work = scale.cap(self.work, longest * self.pace.max())
@@ -89,6 +90,15 @@ class Network(ScaledNetwork):
         rate = (self.time_weight / self.speed + self.fuel_weight * self.fuel).min()
         farthest = scale.affordable(rate) if rate else WIDEST_RANGE * USUAL_LEG
         self.distance = scale.cap(self.distance, farthest)
+
+    def making_times(self) -> NDArray[np.float64]:
+        """By order and supplier, capped one by one; 0 where the supplier is not eligible."""
+        times = np.where(self.eligible, self.work[:, None] / self.pace, 0.0)
+        return self.scale.cap(times, self._longest)
+
+    def driving_times(self, distances: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By vehicle first, capped one by one."""
+        return self.scale.cap(np.divide.outer(distances.T, self.speed).T, self._longest)
 
     @cached_property
     def shortest_ways(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -96,7 +96,8 @@ class Network(ScaledNetwork):
     def _convert(self) -> None:
         scale, rates, users = self.scale, self.rates, Network.of(self.instance)
         drive, making = (ordinary(t).mean() for t in (users.quickest, users.earliest_finish))
-        time = scale.unit(max(drive, 0.1 * making) or self.unloading.max(), USUAL_DRIVE)
+        handling = ordinary(self.unloading + rates.loading_time * self.quantity).mean()
+        time = scale.unit(max(drive, 0.1 * making, 0.1 * handling), USUAL_DRIVE)
         quantity, self.quantity, room = converted_loads(
             self.quantity, np.array([self.capacity]), scale
         )

@@ -1,5 +1,6 @@
 """What both formulations share. Orders, suppliers and vehicles are indexed by their ids."""
 
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -38,11 +39,11 @@ def add_objective(model: Any, network: Network, delivery_time: Any, fuel: Any) -
 
 
 def last_ready(network: Network) -> float:
-    return float(network.work.sum() / network.pace.min(initial=1e9))
+    return float(network.making_times().max(axis=1, initial=0).sum())
 
 
 def last_delivery(network: Network) -> float:
-    driving = 2 * network.orders * network.distance.max() / network.speed.min(initial=1e9)
+    driving = 2 * network.orders * network.driving_times(network.distance).max(initial=0)
     return last_ready(network) + float(driving)
 
 
@@ -50,8 +51,12 @@ def by_id(ids: Any, values: Floats) -> dict[str, float]:
     return dict(zip(ids, values.tolist(), strict=True))
 
 
-def named_distances(network: Network) -> dict[tuple[str, str], float]:
-    ids = [place.id for place in network.instance.places]
-    return {
-        (a, b): float(network.distance[i, j]) for i, a in enumerate(ids) for j, b in enumerate(ids)
-    }
+def by_ids(values: Floats, *axes: Any) -> dict[tuple[str, ...], float]:
+    return dict(zip(product(*axes), values.ravel().tolist(), strict=True))
+
+
+def named_legs(network: Network) -> tuple[dict[Any, float], dict[Any, float]]:
+    """Distances by two places, and driving times by a vehicle and two places."""
+    instance, times = network.instance, network.driving_times(network.distance)
+    places, vehicles = ([row.id for row in rows] for rows in (instance.places, instance.vehicles))
+    return by_ids(network.distance, places, places), by_ids(times, vehicles, places, places)

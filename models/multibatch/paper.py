@@ -13,7 +13,7 @@ from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
 from ...instances.multibatch.plan import Run, Stop
 from ..formulation import Value
-from .common import add_objective, base_model, by_id, last_delivery, last_ready, named_distances
+from .common import add_objective, base_model, by_id, by_ids, last_delivery, last_ready, named_legs
 
 
 class PaperFormulation:
@@ -87,8 +87,7 @@ class PaperFormulation:
 
     def _add_production(self, model: Any) -> None:
         network, big = self._network, 2 * last_ready(self._network)
-        work, pace = by_id(model.orders, network.work), by_id(model.suppliers, network.pace)
-        duration = {(i, s): work[i] / pace[s] for i in work for s in pace}
+        duration = by_ids(network.making_times(), model.orders, model.suppliers)
 
         @model.Constraint(model.orders, model.suppliers)
         def processing(m: Any, i: str, s: str) -> Any:
@@ -136,8 +135,7 @@ class PaperFormulation:
             return filled(v, b + 1, 1) <= filled(v, b, 1)
 
     def _add_times(self, model: Any) -> None:
-        network, distance = self._network, named_distances(self._network)
-        speed = by_id(model.vehicles, network.speed)
+        network, (_, driving) = self._network, named_legs(self._network)
         factory, big = network.instance.sites[0].id, 2 * last_delivery(network)
 
         def elsewhere(v: str, b: int, i: str) -> Any:
@@ -156,7 +154,7 @@ class PaperFormulation:
         @model.Constraint(model.batches, model.orders, model.suppliers)
         def first_stop(m: Any, v: str, b: int, i: str, s: str) -> Any:
             """(14) and (15)"""
-            arrival = (m.back[v, b - 1] if b > 1 else 0) + distance[factory, s] / speed[v]
+            arrival = (m.back[v, b - 1] if b > 1 else 0) + driving[v, factory, s]
             return m.available[v, b, i] >= arrival - big * (
                 2 - m.carries[v, b, i, 1] - m.makes[i, s]
             )
@@ -167,13 +165,13 @@ class PaperFormulation:
         def next_stop(m: Any, v: str, b: int, p: int, q: str, i: str, t: str, s: str) -> Any:
             """(16)"""
             on = m.carries[v, b, q, p] + m.carries[v, b, i, p + 1] + m.makes[q, t] + m.makes[i, s]
-            return m.available[v, b, i] >= m.pickup[q] + distance[t, s] / speed[v] - big * (4 - on)
+            return m.available[v, b, i] >= m.pickup[q] + driving[v, t, s] - big * (4 - on)
 
         @model.Constraint(model.batches, model.orders, model.suppliers)
         def batch_back(m: Any, v: str, b: int, i: str, s: str) -> Any:
             """(17), from the first batch on. Only the supplier that the batch leaves last binds."""
             off = big * (elsewhere(v, b, i) + 1 - m.drives_home[v, b, s])
-            return m.back[v, b] >= m.pickup[i] + distance[s, factory] / speed[v] - off
+            return m.back[v, b] >= m.pickup[i] + driving[v, s, factory] - off
 
         @model.Constraint(model.batches, model.orders)
         def delivered(m: Any, v: str, b: int, i: str) -> Any:
@@ -181,7 +179,7 @@ class PaperFormulation:
             return m.delivery[i] >= m.back[v, b] - big * elsewhere(v, b, i)
 
     def _add_fuel(self, model: Any) -> None:
-        network, distance = self._network, named_distances(self._network)
+        network, (distance, _) = self._network, named_legs(self._network)
         rate = by_id(model.vehicles, network.fuel)
         factory, last = network.instance.sites[0].id, network.orders
 

@@ -15,7 +15,7 @@ from ...instances.multibatch import Plan
 from ...instances.multibatch.network import Network
 from ...instances.multibatch.plan import Run, Stop
 from ..formulation import Value
-from .common import add_objective, base_model, by_id, last_ready, named_distances
+from .common import add_objective, base_model, by_id, by_ids, last_ready, named_legs
 
 
 class LatencyFormulation:
@@ -92,7 +92,7 @@ class LatencyFormulation:
 
     def _add_production(self, model: Any) -> None:
         network, last, big = self._network, self._network.orders, last_ready(self._network)
-        work, pace = by_id(model.orders, network.work), by_id(model.suppliers, network.pace)
+        duration = by_ids(network.making_times(), model.orders, model.suppliers)
 
         def filled(s: str, k: int) -> Any:
             return sum(model.made_at[i, s, k] for i in model.orders)
@@ -107,7 +107,7 @@ class LatencyFormulation:
 
         @model.Constraint(model.suppliers, model.positions)
         def finish_time(m: Any, s: str, k: int) -> Any:
-            making = sum(work[i] / pace[s] * m.made_at[i, s, k] for i in m.orders)
+            making = sum(duration[i, s] * m.made_at[i, s, k] for i in m.orders)
             return m.finish[s, k] == making + (m.finish[s, k + 1] if k < last else 0)
 
         @model.Constraint(model.orders, model.suppliers, model.positions)
@@ -180,16 +180,16 @@ class LatencyFormulation:
             return sum(sizes) <= capacity[v] * sum(starts(v, r) for r in m.positions)
 
     def _add_times(self, model: Any) -> None:
-        network, distance = self._network, named_distances(self._network)
-        speed, rate = by_id(model.vehicles, network.speed), by_id(model.vehicles, network.fuel)
+        network, (distance, duration) = self._network, named_legs(self._network)
+        rate = by_id(model.vehicles, network.fuel)
         last, big = network.orders, last_ready(network)
         steps: dict[tuple[str, int], list[Any]] = defaultdict(list)  # the time up to each pickup
         times, fuel = [], []
         legs = [(v, r, j, (a, b), x) for (v, r, j, a, b), x in model.drives.items()]
         legs += [(v, r, j - 1, (s, self._factory), x) for (v, r, j, s), x in model.returns.items()]
         for v, r, j, leg, driven in legs:
-            steps[v, j].append(distance[leg] / speed[v] * driven)
-            times.append(r * distance[leg] / speed[v] * driven)
+            steps[v, j].append(duration[v, *leg] * driven)
+            times.append(r * duration[v, *leg] * driven)
             fuel.append(rate[v] * distance[leg] * driven)
         for (v, r, j), wait in model.waits.items():
             steps[v, j].append(wait)
@@ -210,12 +210,14 @@ class LatencyFormulation:
             loaded = sum(m.carries[i, s, v, k] for s in m.suppliers for k in range(j, last + 1))
             return m.pickup[v, j] >= m.ready[i] - big * (1 - loaded)
 
-        home = by_id(model.suppliers, network.shortest_ways[1])
+        home = by_ids(
+            network.driving_times(network.shortest_ways[1]), model.vehicles, model.suppliers
+        )
 
         @model.Constraint([0] if last else [])
         def after_production(m: Any, _: int) -> Any:
             """Each order is delivered no sooner than it is made and taken home the shortest way."""
-            driving = sum(home[s] / speed[v] * x for (_, s, v, _), x in m.carries.items())
+            driving = sum(home[v, s] * x for (_, s, v, _), x in m.carries.items())
             return m.delivery_time >= sum(m.finish.values()) + driving
 
     def _into(self, v: str, r: int, j: int, s: str) -> Any:
