@@ -76,6 +76,10 @@ class PaperFormulation:
         return Plan(inbound=inbound, outbound=outbound)
 
     def decisions(self, value: Value) -> list[Any]:
+        """Of an overloaded plan only those that overload, or each other part would repeat it."""
+        for part in self._parts:
+            if cause := part.overloading(value):
+                return cause
         return [
             variable
             for part in self.model.part.values()
@@ -265,6 +269,21 @@ class _Part:
             lanes = (lane for n in distributors if (lane := (i, n, carrier)) in first.lead_time)
             taken = sum(rank[lane] * b.inbound.used[lane] for lane in lanes)
             return taken <= (limits[i, j, carrier] - longest) * b.receives[j] + longest
+
+    def overloading(self, value: Value) -> list[Any]:
+        """Choices that together pass a capacity, and so occur together in no valid plan."""
+        part, block, first = self._part, self._block, self._first
+        demand = dict(zip(block.customers, block.demand.tolist(), strict=True))
+        room = dict(zip(self._ids[0], block.production.tolist(), strict=True))
+        room |= zip(self._ids[1], block.distribution.tolist(), strict=True)
+        causes: dict[Any, list[Any]] = defaultdict(list)
+        for lane in (lane for lane, used in part.inbound.used.items() if value(used) > 0.5):
+            room[lane] = first.high[first.levels[lane][-1]]
+            made = [k for k in demand if value(part.makes[k, lane[0]]) > 0.5]
+            for limit in (lane, *lane[:2]):
+                causes[limit] += [part.inbound.used[lane], *(part.makes[k, lane[0]] for k in made)]
+                room[limit] -= sum(demand[k] for k in made)
+        return next((cause for limit, cause in causes.items() if room[limit] < 0), [])
 
     def values(self, routing: Routing) -> Iterator[tuple[Any, float]]:
         part, block, (makers, distributors, _, carriers) = self._part, self._block, self._ids
