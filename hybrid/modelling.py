@@ -1,6 +1,5 @@
 """Formulations for users: as Pyomo models, and as files for other solvers."""
 
-from functools import partial
 from math import inf
 from typing import Any
 
@@ -20,7 +19,7 @@ def build_model(
     """A plain Pyomo ConcreteModel. With `start`, its variables hold that plan's values."""
     import pyomo.environ as pyo
 
-    from ..models.solutions import held_plan
+    from ..models.solutions import plan_reader
 
     formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
     require_choice("formulation", formulation, FORMULATIONS)
@@ -36,7 +35,7 @@ def build_model(
             variable.set_value(0, skip_validation=True)
         for variable, value in _start_values(built, plan):
             variable.set_value(float(value), skip_validation=True)
-    built.model.read_plan = partial(held_plan, built)
+    built.model.read_plan = plan_reader(built)
     return built.model
 
 
