@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -92,11 +91,13 @@ def test_checking_loads_neither_pyomo_nor_numba():
     )
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no terminal to open, or signal to send")
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_a_terminal_shows_progress_ctrl_c_keeps_the_plan_and_no_process_stays(sent, tmp_path):
     pb.generate("irp", "S50T10").write(tmp_path / "a.json")
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     command = [*COMMAND, "solve", tmp_path / "a.json", "--json", "--time-limit", "200"]
+    command += ["--out", tmp_path / "plan.json"]
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=environment
@@ -112,7 +113,18 @@ def test_a_terminal_shows_progress_ctrl_c_keeps_the_plan_and_no_process_stays(se
     _, alive = psutil.wait_procs(children, timeout=5)
     assert children
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
-    if sent == signal.SIGINT:
-        result = json.loads(output)
-        assert (process.returncode, result["stop_reason"]) == (0, "interrupted")
-        assert 0 < result["lower_bound"] < result["objective"]
+    result = json.loads((tmp_path / "plan.json").read_text())
+    assert result == json.loads(output)
+    assert (process.returncode, result["stop_reason"], result["notes"]) == (0, "interrupted", [])
+    assert 0 < result["lower_bound"] < result["objective"]
+
+
+def test_a_method_is_taken_from_its_file_even_if_python_has_a_module_of_that_name(tmp_path):
+    (tmp_path / "beside.py").write_text(f"PLAN = {str(TINY_PLAN)!r}")
+    (tmp_path / "test.py").write_text("import beside\ndef mine(instance):\n    return beside.PLAN")
+    flags = ["--time-limit", "0.1", "--out", tmp_path, "--format", "csv", "--workers", "1"]
+    command = [*COMMAND, "bench", TINY, "--method", f"{tmp_path / 'test.py'}:mine", *flags]
+    printed = subprocess.run(command, capture_output=True, check=True).stdout
+    assert b",mine,1," in printed
+    assert b"crashed" not in printed
+    assert b"\r" not in printed.replace(os.linesep.encode(), b"")
