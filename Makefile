@@ -2,10 +2,11 @@ PYTHON ?= python3
 
 # Tests run against a real install, because mypy needs the installed shape of the package.
 TEST_ENV := .venv-test
+FLOORS_ENV := .venv-floors
 DEMO_ENV := .venv
 PIP := pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test clean
+.PHONY: demo test test-floors clean
 
 demo: $(DEMO_ENV)/.ready
 	$(DEMO_ENV)/bin/planbound solve examples/irp.json
@@ -21,6 +22,16 @@ test: $(TEST_ENV)/.ready
 	cd $(TEST_ENV)/alone && ../bin/mypy --config-file ../../pyproject.toml -p planbound
 	$(TEST_ENV)/bin/pytest -q -n 2
 
+# The oldest release of each dependency that pyproject.toml allows, and today's of all the rest.
+test-floors:
+	$(PYTHON) -m venv --clear $(FLOORS_ENV)
+	sed '/^requires /d' pyproject.toml | grep -oE '[a-z][a-z0-9-]*>=[0-9.]+' | sed 's/>=/==/' \
+		> $(FLOORS_ENV)/floors.txt
+	rm -rf build
+	$(FLOORS_ENV)/bin/$(PIP) --constraint $(FLOORS_ENV)/floors.txt ".[test]"
+	rm -rf build
+	$(FLOORS_ENV)/bin/pytest -q -n 2
+
 $(DEMO_ENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(DEMO_ENV)
 	$(DEMO_ENV)/bin/$(PIP) --editable .
@@ -32,4 +43,4 @@ $(TEST_ENV)/.ready: pyproject.toml
 	touch $@
 
 clean:
-	rm -rf $(DEMO_ENV) $(TEST_ENV) build dist *.egg-info .*_cache .hypothesis
+	rm -rf $(DEMO_ENV) $(TEST_ENV) $(FLOORS_ENV) build dist *.egg-info .*_cache .hypothesis
