@@ -4,6 +4,8 @@ PYTHON ?= python3
 TEST_ENV := .venv-test
 FLOORS_ENV := .venv-floors
 DEMO_ENV := .venv
+# With work stealing the workers start far apart, and seldom compile the same kernels.
+PYTEST_FLAGS := -q -n 2 --dist worksteal
 PIP := pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test test-floors clean
@@ -20,7 +22,7 @@ test: $(TEST_ENV)/.ready
 	rm -rf $(TEST_ENV)/alone && mkdir $(TEST_ENV)/alone
 	cp -R $(TEST_ENV)/lib/python3*/site-packages/planbound $(TEST_ENV)/alone
 	cd $(TEST_ENV)/alone && ../bin/mypy --config-file ../../pyproject.toml -p planbound
-	$(TEST_ENV)/bin/pytest -q -n 2
+	$(TEST_ENV)/bin/pytest $(PYTEST_FLAGS)
 
 # The oldest release of each dependency that pyproject.toml allows, and today's of all the rest.
 test-floors:
@@ -30,7 +32,7 @@ test-floors:
 	rm -rf build
 	$(FLOORS_ENV)/bin/$(PIP) --constraint $(FLOORS_ENV)/floors.txt ".[test]"
 	rm -rf build
-	$(FLOORS_ENV)/bin/pytest -q -n 2
+	$(FLOORS_ENV)/bin/pytest $(PYTEST_FLAGS)
 
 $(DEMO_ENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(DEMO_ENV)

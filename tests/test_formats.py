@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CASES, ROOT, run_command
+from support import CASES, ROOT, inline_proofs, run_command
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -266,6 +266,7 @@ def test_a_folder_keeps_other_files_and_loses_stale_tables(tmp_path):
     assert [f.name for f in (tmp_path / "week").iterdir() if f.suffix != ".csv"] == ["mine.txt"]
 
 
+@inline_proofs()
 def test_a_goal_survives_a_workbook(tmp_path):
     result = pb.solve(example("discount"), method="search", iterations=200, objective="lp2")
     result.write(tmp_path / "plan.xlsx")

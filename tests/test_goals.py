@@ -5,7 +5,7 @@ import discount_oracle
 import multibatch_oracle
 import numpy as np
 import pytest
-from support import CASES, Recorder, read_case, run_command
+from support import CASES, Recorder, inline_proofs, read_case, run_command
 
 import planbound as pb
 from planbound.hybrid.compromise import narrow
@@ -53,6 +53,7 @@ def test_narrowing_reaches_the_brute_force_optimum_from_below(oracle, seed, name
     assert optimum - slack - 1e-12 <= recorder.bound <= optimum + 1e-9
 
 
+@inline_proofs()
 def test_the_command_finds_the_ideal_point_proves_the_goal_and_saves_it_for_check(tmp_path):
     source, out = CASES / "discount/tiny-plain.json", tmp_path / "result.json"
     assert "ideal point" in run_command("solve", source, "--objective", "lp2", "--out", out).stdout

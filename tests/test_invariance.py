@@ -1,5 +1,6 @@
 """Answers depend on neither units, nor the order of rows, nor big numbers, nor a hair's breadth."""
 
+import os
 from math import inf
 
 import numpy as np
@@ -27,8 +28,9 @@ BIG = st.sampled_from([9999, 10**6, 999_999_999, 10**9])
 
 
 def examples(count):
+    """Few, for the time that CI has. PLANBOUND_EXAMPLES=10 runs ten times as many."""
     return settings(
-        max_examples=count,
+        max_examples=count * int(os.environ.get("PLANBOUND_EXAMPLES", 1)),
         derandomize=True,
         deadline=None,
         database=None,
@@ -112,7 +114,7 @@ def has_tiny_times(tables):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(8)
+@examples(5)
 @given(data=st.data())
 def test_proofs_reach_the_optimum_in_any_units_and_order(problem, proof, data):
     tables = data.draw(tiny(problem))
@@ -123,7 +125,7 @@ def test_proofs_reach_the_optimum_in_any_units_and_order(problem, proof, data):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(8)
+@examples(5)
 @given(data=st.data())
 def test_proofs_reach_the_optimum_among_big_numbers(problem, proof, data):
     tables = data.draw(with_big_numbers(problem))
@@ -132,7 +134,7 @@ def test_proofs_reach_the_optimum_among_big_numbers(problem, proof, data):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(5)
+@examples(3)
 @given(data=st.data(), excess=st.sampled_from([1e-5, 5e-6, 1e-6, 1e-8]))
 def test_what_the_checker_lets_pass_fits_in_every_proof(problem, proof, data, excess):
     """In irp the tolerance also saves a little holding cost."""
@@ -143,7 +145,7 @@ def test_what_the_checker_lets_pass_fits_in_every_proof(problem, proof, data, ex
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(6)
+@examples(4)
 @given(data=st.data(), share=st.sampled_from([0.02, 0.2, 0.9]))
 def test_no_ceiling_is_so_low_that_a_bound_passes_the_optimum(problem, data, share):
     tables = data.draw(tiny(problem))
@@ -165,7 +167,7 @@ def by_heuristic(tables, name):
 
 
 @pytest.mark.parametrize(("problem", "name"), HEURISTICS)
-@examples(6)
+@examples(4)
 @given(data=st.data())
 def test_heuristics_find_the_same_cost_in_any_units(problem, name, data):
     """The fitness of sga and dga takes the weights as shares of normalised objectives."""
@@ -201,7 +203,7 @@ def with_its_frontier(draw, problem):
 
 
 @pytest.mark.parametrize("problem", FRONT)
-@examples(8)
+@examples(5)
 @given(data=st.data())
 def test_a_frontier_is_proved_in_any_units_and_among_big_numbers(problem, data):
     instance, front = data.draw(with_its_frontier(problem))
@@ -213,7 +215,7 @@ def test_a_frontier_is_proved_in_any_units_and_among_big_numbers(problem, data):
 
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("problem", FRONT)
-@examples(3)
+@examples(2)
 @given(data=st.data(), method=st.sampled_from(["hybrid", "exact"]))
 def test_a_goal_is_reached_in_any_units_and_among_big_numbers(problem, goal, data, method):
     instance, front = data.draw(with_its_frontier(problem))

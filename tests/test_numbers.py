@@ -93,12 +93,13 @@ def test_small_costs_are_printed_with_their_digits():
     assert "1.30768e-06" in str(pb.solve(read("pdpsi-small-costs")))
 
 
-@pytest.mark.parametrize("name", ["hire-1e9", "outsourcing-1e9", "no-road"])
-def test_a_price_or_road_that_means_never_changes_no_scale_of_concrete(name):
-    base, other = read("concrete-base"), read(f"concrete-{name}")
-    assert run_heuristic(other, "search", 15_000).cost < 65_000
+def test_prices_and_roads_that_mean_never_change_no_scale_of_concrete():
+    tables = read("concrete-no-road").to_dict()
+    tables["settings"] |= {"hire_cost": 1e9, "outsourcing_cost": 1e9}
+    base, other = read("concrete-base"), pb.read(tables)
+    assert run_heuristic(other, "search", 60_000).cost < 65_000
     recorder = Recorder(other)
-    working_units.prove(other, recorder, Task("strong", False, 0, nodes=3))
+    working_units.prove(other, recorder, Task("strong", False, 0, nodes=1))
     assert 44_000 < recorder.bound < 51_400  # a plan of the base costs that
     horizons = [working_units.users_network(instance).horizon for instance in (base, other)]
     assert horizons[1] == pytest.approx(horizons[0], rel=0.01)

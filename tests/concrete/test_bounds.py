@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from concrete_oracle import tiny
-from support import Recorder, known_cases, read_case
+from support import Recorder, inline_proofs, known_cases, read_case
 
 import planbound as pb
 from planbound.instances.concrete.network import Network
@@ -40,6 +40,7 @@ def test_the_relaxation_is_close_below_a_good_plan_of_69_jobs():
 
 @pytest.mark.parametrize(("name", "cost"), known_cases("concrete", proven_only=True))
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
+@inline_proofs()
 def test_the_known_optima_are_proved(method, name, cost):
     result = pb.solve(read_case(name), method=method)
     assert result.status == "optimal"

@@ -3,7 +3,7 @@ from math import inf
 import numpy as np
 import pytest
 from discount_oracle import feasible_seeds, tiny
-from support import Recorder, known_cases, read_case
+from support import Recorder, inline_proofs, known_cases, read_case
 
 import planbound as pb
 from planbound.hybrid.working_units import prove
@@ -48,6 +48,7 @@ def test_any_prices_give_a_valid_bound(seed):
 
 @pytest.mark.parametrize(("name", "cost"), known_cases("discount", proven_only=True))
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
+@inline_proofs()
 def test_the_known_optima_are_proved(method, name, cost):
     result = pb.solve(read_case(name), method=method)
     assert (result.status, result.notes) == ("optimal", [])

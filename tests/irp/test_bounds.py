@@ -3,7 +3,7 @@ from math import inf
 import numpy as np
 import pytest
 from irp_oracle import tiny
-from support import Recorder, known_cases, read_case, run_heuristic
+from support import Recorder, inline_proofs, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.instances.irp.network import Network
@@ -92,6 +92,7 @@ def test_shortest_ways_pass_suppliers_but_never_the_depot_or_the_plant():
 
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("name", "cost"), known_cases("irp", proven_only=True))
+@inline_proofs()
 def test_solve_proves_the_known_optima(name, cost, method):
     result = pb.solve(read_case(name), method=method)
     assert (result.status, result.stop_reason, result.notes) == ("optimal", "optimal", [])

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 from multibatch_oracle import tiny
-from support import Recorder, in_working_units, known_cases, read_case, run_heuristic
+from support import Recorder, in_working_units, inline_proofs, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.instances.multibatch.network import Network
@@ -36,6 +36,7 @@ def test_the_relaxation_is_close_below_good_plans_of_more_orders(preset):
 
 
 @pytest.mark.parametrize(("name", "cost"), known_cases("multibatch", proven_only=True))
+@inline_proofs()
 def test_hybrid_proves_the_known_optima(name, cost):
     result = pb.solve(read_case(name))
     assert (result.status, result.notes) == ("optimal", [])

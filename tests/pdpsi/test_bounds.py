@@ -3,7 +3,7 @@ from math import inf
 
 import pytest
 from pdpsi_oracle import FEASIBLE, tiny
-from support import Recorder, in_working_units, known_cases, read_case
+from support import Recorder, in_working_units, inline_proofs, known_cases, read_case
 
 import planbound as pb
 from planbound.instances.pdpsi import sequences, why_infeasible
@@ -61,6 +61,7 @@ def test_least_setups_agree_with_every_sequence(ending, exact, monkeypatch):
 
 @pytest.mark.parametrize("method", ["hybrid", "exact"])
 @pytest.mark.parametrize(("name", "cost"), known_cases("pdpsi", proven_only=True))
+@inline_proofs()
 def test_solve_proves_the_known_optima(name, cost, method):
     result = pb.solve(read_case(name), method=method)
     assert (result.status, result.notes) == ("optimal", [])
