@@ -38,6 +38,15 @@ TENFOLD = {
     "discount": "m17d13c600l12p7t9h3",
     "concrete": "tenfold",
 }
+BIG_NUMBERS = {  # with their time limits
+    "concrete-base.json": 20,
+    "concrete-hire-1e9.json": 20,
+    "concrete-outsourcing-1e9.json": 20,
+    "concrete-no-road.json": 20,
+    "multibatch-no-road.json": 15,
+    "closed-roads.vrp": 15,
+    "pdpsi-roomy.json": 15,
+}
 
 
 def drawn(presets: dict[str, Any]) -> list[pb.Instance]:
@@ -102,6 +111,16 @@ def tenfold() -> None:
         row(named(instance), *found, result["runtime"], round(result["memory"]))
 
 
+def numbers() -> None:
+    folder = Path(__file__).parent.parent / "tests/faults/numbers"
+    header("file", "time limit", "plans of seeds 0 to 2", "lower bounds", "seconds")
+    for name, limit in BIG_NUMBERS.items():
+        instance = pb.read(folder / name)
+        runs = [measured(instance, time_limit=limit, seed=seed) for seed in range(3)]
+        fields = "objective", "lower_bound", "runtime"
+        row(name, limit, *("; ".join(f"{run[field]:,.1f}" for run in runs) for field in fields))
+
+
 def waiting() -> None:
     def seconds(*arguments: object, **environment: str) -> float:
         started, command = (
@@ -121,7 +140,7 @@ def waiting() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (proofs, gaps, warm, tenfold, waiting)}
+    tables = {table.__name__: table for table in (proofs, gaps, warm, tenfold, numbers, waiting)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     tables[parser.parse_args().table]()
