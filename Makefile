@@ -8,20 +8,27 @@ DEMO_ENV := .venv
 PYTEST_FLAGS := -q -n 2 --dist worksteal
 PIP := pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-floors clean
+.PHONY: demo test lint pytest installed test-floors clean
 
 demo: $(DEMO_ENV)/.ready
 	$(DEMO_ENV)/bin/planbound solve examples/irp.json
 
-test: $(TEST_ENV)/.ready
+test:
+	$(MAKE) -j2 lint pytest
+
+installed: $(TEST_ENV)/.ready
 	rm -rf build
 	$(TEST_ENV)/bin/$(PIP) --no-deps --force-reinstall .
 	rm -rf build
+
+lint: installed
 	$(TEST_ENV)/bin/ruff check .
 	$(TEST_ENV)/bin/ruff format --check .
 	rm -rf $(TEST_ENV)/alone && mkdir $(TEST_ENV)/alone
 	cp -R $(TEST_ENV)/lib/python3*/site-packages/planbound $(TEST_ENV)/alone
 	cd $(TEST_ENV)/alone && ../bin/mypy --config-file ../../pyproject.toml -p planbound
+
+pytest: installed
 	$(TEST_ENV)/bin/pytest $(PYTEST_FLAGS)
 
 # The oldest release of each dependency that pyproject.toml allows, and today's of all the rest.
@@ -39,9 +46,11 @@ $(DEMO_ENV)/.ready: pyproject.toml
 	$(DEMO_ENV)/bin/$(PIP) --editable .
 	touch $@
 
+# pip would compile on one core, and the libraries' own tests too.
 $(TEST_ENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(TEST_ENV)
-	$(TEST_ENV)/bin/$(PIP) ".[test]"
+	$(TEST_ENV)/bin/$(PIP) --no-compile ".[test]"
+	$(TEST_ENV)/bin/python -m compileall -q -j 0 -x '/tests?/' $(TEST_ENV)/lib
 	touch $@
 
 clean:

@@ -23,6 +23,7 @@ from .timing import retimed
 SHARES = (0.03, 0.87)  # of the budget, for the first two coolings of the whole day
 LATER_SHARE, PART_SHARE = 0.2, 0.01
 ROUNDS, PART_ROUNDS = 30, 1.5  # at most, times the square of the jobs
+SMALL_DAY_ROUNDS = 8  # in its second cooling: it gains more from several tries than from a long one
 PARAMETERS = {  # the usual climate
     "temperature": Parameter(0.27, (0.18, 0.27, 0.4), 0.001, 100),
     "penalty": Parameter(1.2, (0.6, 1.2, 2.4), 0.001, 1000),
@@ -69,12 +70,12 @@ class Search:
         self._attempt(
             SHARES[0], self._usual._replace(penalty=3 * self._usual.penalty, reluctance=0.0)
         )
-        draft, turns = self._attempt(SHARES[1], self._usual), len(self._jobs) // PART_SIZE + 1
+        small, turns = len(self._jobs) < 2 * PART_SIZE, len(self._jobs) // PART_SIZE + 1
+        draft = self._attempt(SHARES[1], self._usual, SMALL_DAY_ROUNDS if small else ROUNDS)
         while not self._budget.spent:
             self._polish(draft, 3 * turns)
             self._catch_up()
             self._polish(self._best, 3 * turns)
-            small = len(self._jobs) < 2 * PART_SIZE
             draft = self._attempt(LATER_SHARE, self._any_climate()) if small else self._best
 
     def _any_climate(self) -> Climate:
@@ -87,8 +88,8 @@ class Search:
             2 * self._usual.reluctance * reluctance,
         )
 
-    def _attempt(self, share: float, climate: Climate) -> Draft:
-        draft = self._mended(self._cooled(self._best, self._jobs, climate, share, ROUNDS))
+    def _attempt(self, share: float, climate: Climate, effort: float = ROUNDS) -> Draft:
+        draft = self._mended(self._cooled(self._best, self._jobs, climate, share, effort))
         return self._best if draft.late.any() else draft
 
     def _polish(self, draft: Draft, turns: int) -> None:

@@ -44,7 +44,10 @@ class Ascent:
         self._network = network = _with_rates_up_to(network, STEEPEST * (minute or concession))
         self._rng, day = np.random.default_rng(seed), network.day
         self._minutes, self._hires = network.typical_loading, hires
-        self._money = max(self._minutes * minute, min(day.hire_cost, concession) / 200)
+        self._loading_cost, self._truck_cost = (
+            self._minutes * minute,
+            min(day.hire_cost, concession),
+        )
         last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
         self._times = np.array([network.first_load.min() - 1, last + 1])
         self._span, self._fleet = (
@@ -59,6 +62,11 @@ class Ascent:
             np.zeros(MOST_STEPS), np.zeros(MOST_STEPS), *tables, np.zeros(network.plants)
         )
         self.hired = 0.0  # by the orders, on average
+
+    @property
+    def _money(self) -> float:
+        """The unit of steps."""
+        return max(self._loading_cost, self._truck_cost / 200)
 
     def regrid(self, spacing: float, sampling: float) -> None:
         network, day, (first, last) = self._network, self._network.day, self._span
@@ -84,6 +92,9 @@ class Ascent:
         flow = Flow(self._network, self._grid, len(self._times), self._sampling, self._hires)
         if prices := flow.solve(seconds):
             self.prices = prices._replace(truck=self._rising_slowly(prices.truck))
+            # Where the fleet suffices, a price for hiring that means "never" is no guide.
+            worth = max(2 * np.ptp(self.prices.truck, axis=1).max(), self._truck_cost / 16)
+            self._truck_cost = min(self._truck_cost, float(worth))
         return prices is not None
 
     def climb(self, step: float) -> None:
