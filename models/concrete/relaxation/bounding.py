@@ -13,6 +13,7 @@ from .ascent import Ascent, Line
 SOURCE = "prices on trucks and docks over time"
 MOST_JOBS_TO_BRANCH = 600  # beyond that, one truck is too small a part of the cost
 SECONDS_PER_JOB = 0.012  # for the LP on a grid of half a loading, in a day of 250 jobs
+CLIMBS_FOR_FINER = 10_000
 
 
 class Stage(NamedTuple):
@@ -79,9 +80,10 @@ class Bounding:
         ascent.regrid(0.5 * coarse, 0.3 * coarse)
         ascent.start_from_flow(0.7 * seconds)
         seconds = max(deadline - time.monotonic(), 1e-3)
+        # A fine grid needs time for each job, and many climbs, to get anywhere.
+        coarse = coarse if climbs >= CLIMBS_FOR_FINER else max(coarse, 1)
         for stage in STAGES:
-            # With little time for each job, the finer stages would not get anywhere.
-            ascent.regrid(stage.spacing * max(coarse, 1), stage.sampling * max(coarse, 1))
+            ascent.regrid(stage.spacing * coarse, stage.sampling * coarse)
             began, done, progress = time.monotonic(), 0, 0.0
             while progress < 1 and self._exchange.seconds_left():
                 ascent.climb(stage.first_step * (stage.last_step / stage.first_step) ** progress)
