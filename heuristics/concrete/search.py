@@ -23,7 +23,7 @@ from .timing import retimed
 SHARES = (0.03, 0.87)  # of the budget, for the first two coolings of the whole day
 LATER_SHARE, PART_SHARE = 0.2, 0.01
 ROUNDS, PART_ROUNDS = 30, 1.5  # at most, times the square of the jobs
-SMALL_DAY_ROUNDS = 8  # in its second cooling: it gains more from several tries than from a long one
+MID_SIZED_ROUNDS = 8  # in the second cooling, which would leave such a day no time for a third
 PARAMETERS = {  # the usual climate
     "temperature": Parameter(0.27, (0.18, 0.27, 0.4), 0.001, 100),
     "penalty": Parameter(1.2, (0.6, 1.2, 2.4), 0.001, 1000),
@@ -71,7 +71,8 @@ class Search:
             SHARES[0], self._usual._replace(penalty=3 * self._usual.penalty, reluctance=0.0)
         )
         small, turns = len(self._jobs) < 2 * PART_SIZE, len(self._jobs) // PART_SIZE + 1
-        draft = self._attempt(SHARES[1], self._usual, SMALL_DAY_ROUNDS if small else ROUNDS)
+        effort = MID_SIZED_ROUNDS if small and len(self._jobs) >= PART_SIZE else ROUNDS
+        draft = self._attempt(SHARES[1], self._usual, effort)
         while not self._budget.spent:
             self._polish(draft, 3 * turns)
             self._catch_up()
