@@ -12,7 +12,7 @@ from ..hybrid.interrupts import on_ctrl_c
 from ..hybrid.problems import problem_of
 from ..instances.errors import InputError
 from ..instances.files import require_replaceable, require_writable
-from ..instances.formats.sheets import RESULT_SHEETS
+from ..instances.formats.sheets import result_tables
 from ..instances.formats.writing import require_plan_path
 
 
@@ -24,7 +24,7 @@ def require_outputs(
         require_another(source, out)
         require_plan_path(out, instance if as_routes else None)
         if out.is_dir():
-            for name in (*RESULT_SHEETS, *_plan_tables(instance)):
+            for name in result_tables(problem_of(instance).module("instances").Plan):
                 require_replaceable(out / f"{name}.csv")
     if report:
         require_writable(report, ".html", ".htm")
@@ -47,12 +47,6 @@ def save(result: Any, out: Path | None, report: Path | None) -> None:
         failures += _saved(lambda path: write_report(result, path), report, (report.suffix,))
     if failures:
         raise InputError(failures)
-
-
-def _plan_tables(instance: Any) -> list[str]:
-    problem = problem_of(instance).module("instances")
-    empty = problem.Plan(**dict.fromkeys(problem.Plan.row_kinds(), ()))
-    return list(problem.plan_tables(instance, empty))
 
 
 def _saved(write: Callable[[Path], None], path: Path, suffixes: tuple[str, ...]) -> list[str]:

@@ -154,6 +154,10 @@ class Instance(Tables):
 class Plan(Tables):
     """The decisions for one instance."""
 
+    derived_tables: ClassVar[tuple[str, ...]] = ()  # what `plan_tables` adds to the decisions
+    # By table in which the order of rows matters: the columns that name one sequence.
+    sequences: ClassVar[dict[str, tuple[str, ...]]] = {}
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Build from the content of a plan or result file. Only the decisions are read."""

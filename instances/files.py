@@ -3,11 +3,12 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from .backups import Content, Ledger, keep_file, keep_tables, stale_tables
 from .errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -39,22 +40,33 @@ def suffix_of(path: FilePath) -> str:
 
 
 @contextmanager
-def replacing(path: FilePath, *suffixes: str) -> Iterator[Path]:
-    """A draft that takes the place of `path` once it is whole, so a failure loses nothing.
+def replacing(
+    path: FilePath, *suffixes: str, content: Content = Content.OTHER, stale: Collection[str] = ()
+) -> Iterator[Path]:
+    """A draft that takes the place of `path` once it is whole. What is not ours is kept first.
 
-    In a folder that exists, only the draft's files are replaced, after all have been written.
+    In a folder that exists, the draft's tables replace their namesakes, our earlier tables and
+    those named in `stale`. Other files stay.
     """
     with _draft_for(path, suffixes) as draft:
         yield draft
         target = Path(path).resolve()
-        if target.is_dir():
-            files = sorted(draft.iterdir())
-            for file in files:
-                _require_replaceable(target / file.name, f"{file.name} ")
-            for file in files:
-                file.replace(target / file.name)
-        else:
+        new = sorted(draft.iterdir()) if draft.is_dir() else [draft]
+        Ledger().record(new, content)
+        if not target.is_dir():
+            keep_file(target, draft, content)
             draft.replace(target)
+            return
+        namesakes = (target / file.name for file in new if (target / file.name).exists())
+        old = sorted({*namesakes, *stale_tables(target, content, stale)})
+        for file in old:
+            require_replaceable(file, f"{file.name} ")
+        keep_tables(old, draft, content)
+        for file in old:
+            if not (draft / file.name).exists():
+                file.unlink()
+        for file in new:
+            file.replace(target / file.name)
 
 
 def require_writable(path: FilePath, *suffixes: str) -> None:
@@ -63,36 +75,30 @@ def require_writable(path: FilePath, *suffixes: str) -> None:
         pass
 
 
-def require_replaceable(path: Path) -> None:
-    try:
-        _require_replaceable(path)
-    except InputError as error:
-        raise InputError(error.faults, str(path)) from None
-
-
-def _require_replaceable(path: Path, subject: str = "it ") -> None:
+def require_replaceable(path: Path, subject: str = "it ") -> None:
     """A rename would pass over a file's protection, and a spreadsheet would save over ours."""
     if not os.path.exists(path):
         return
     if not (path.stat().st_mode & ANY_WRITE and os.access(path, os.W_OK)):
-        raise InputError(f"cannot write: {subject}is read-only")
+        raise InputError(f"cannot write: {subject}is read-only", str(path))
     # Excel's and LibreOffice's signs of an open file. Only on Windows is it also locked.
     for sign in (f"~${path.name}", f".~lock.{path.name}#"):
         if os.path.exists(path.with_name(sign)):
             raise InputError(
                 f"cannot write: {subject}is open in another program; close it there, or if it is "
-                f"closed already, delete {sign} beside it"
+                f"closed already, delete {sign} beside it",
+                str(path),
             )
     try:
         if path.is_file():
             path.open("r+b").close()
     except OSError as error:
         cause = f"is open in another program, or protected ({error.strerror})"
-        raise InputError(f"cannot write: {subject}{cause}") from None
+        raise InputError(f"cannot write: {subject}{cause}", str(path)) from None
 
 
-def write_text(text: str, path: FilePath, *suffixes: str) -> None:
-    with replacing(path, *suffixes) as draft:
+def write_text(text: str, path: FilePath, *suffixes: str, content: Content = Content.OTHER) -> None:
+    with replacing(path, *suffixes, content=content) as draft:
         draft.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
@@ -107,7 +113,7 @@ def _draft_for(path: FilePath, suffixes: tuple[str, ...]) -> Iterator[Path]:
         if target.exists() and not (target.is_file() if suffix else target.is_dir()):
             wanted = "file" if suffix else "folder"
             raise InputError(f"cannot write: it exists, and is not a {wanted}", name)
-        _require_replaceable(target)
+        require_replaceable(target)
         draft = target / hidden if target.is_dir() else target.with_name(hidden)
         if suffix:
             draft.touch(exist_ok=False)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from ..hybrid.frontier import Frontier
 from ..hybrid.problems import problem_of
 from ..hybrid.result import Result
+from ..instances.backups import Content
 from ..instances.base import amount, brief
 from ..instances.errors import InputError, printable, shown
 from ..instances.files import FilePath, require_writable, write_text
@@ -49,7 +50,8 @@ def write_report(result: Result | Frontier, path: FilePath) -> None:
     page = environment.from_string(source).render(
         instance=result.instance, notes=result.notes, **content
     )
-    write_text(page, path, ".html", ".htm")
+    has_plan = result.plan if isinstance(result, Result) else result.points
+    write_text(page, path, ".html", ".htm", content=Content.PLAN if has_plan else Content.NO_PLAN)
 
 
 def _of_result(result: Result) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class Plan(base.Plan):
     """For each job its plant, truck and times. One without a plant is outsourced."""
 
     problem: ClassVar[str] = "concrete"
+    derived_tables: ClassVar[tuple[str, ...]] = ("docks", "trips", "trucks")
 
     jobs: Sequence[Job]
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ..backups import Content
 from ..errors import InputError, shown
 from ..files import FilePath, replacing
 
@@ -15,8 +16,13 @@ def json_text(document: Mapping[str, Any]) -> str:
     return "".join(_layout(document, "")) + "\n"
 
 
-def write_json(document: Mapping[str, Any], path: FilePath) -> None:
-    with replacing(path, ".json") as draft, draft.open("w", encoding="utf-8") as file:
+def write_json(
+    document: Mapping[str, Any], path: FilePath, content: Content = Content.OTHER
+) -> None:
+    with (
+        replacing(path, ".json", content=content) as draft,
+        draft.open("w", encoding="utf-8") as file,
+    ):
         file.writelines(_layout(document, ""))
         file.write("\n")
 

@@ -9,7 +9,6 @@ from ..tables import Holds, Row, allowed, as_written, columns_of, holds, require
 from .grid import Sheet
 
 GUIDE, SUMMARY = "guide", "summary"
-RESULT_SHEETS = (SUMMARY, "costs", "history", "points")  # beside those of the plan
 HEADER = ("format", "problem", "name")  # they stand among the settings
 PAIR = ("name", "value")
 
@@ -69,6 +68,11 @@ def _with_clock_times(kind: type[Row], rows: Iterable[dict[str, Any]]) -> Iterat
 
 def _ids(kind: type[Row]) -> list[str]:
     return [column for column in columns_of(kind) if holds(kind, column) is Holds.TEXT]
+
+
+def result_tables(kind: type[Plan]) -> tuple[str, ...]:
+    """Every table that a result or a frontier can have."""
+    return (SUMMARY, "costs", "history", "points", *kind.row_kinds(), *kind.derived_tables)
 
 
 def plan_sheets(document: Mapping[str, Any], kind: type[Plan]) -> dict[str, Sheet]:

@@ -1,9 +1,10 @@
 """Saving an instance or a plan in the format that the path's suffix names."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from ..backups import Content
 from ..base import Instance, Plan
 from ..errors import InputError
 from ..files import FOLDER, FilePath, replacing, require_writable, suffix_of, write_text
@@ -11,7 +12,7 @@ from .csv_files import write_folder
 from .grid import Sheet
 from .json_files import write_json
 from .routing import sol_text, why_no_sol
-from .sheets import instance_sheets, plan_sheets
+from .sheets import SUMMARY, instance_sheets, plan_sheets, result_tables
 from .workbooks import write_workbook
 
 SUFFIXES = (".json", ".xlsx", FOLDER)
@@ -19,9 +20,10 @@ SUFFIXES = (".json", ".xlsx", FOLDER)
 
 def write_instance(instance: Instance, path: FilePath) -> None:
     if suffix_of(path) == ".json":
-        write_json(instance.document(), path)
+        write_json(instance.document(), path, Content.INSTANCE)
     else:
-        _write_sheets(instance_sheets(instance, explained=suffix_of(path) != FOLDER), path)
+        sheets = instance_sheets(instance, explained=suffix_of(path) != FOLDER)
+        _write_sheets(sheets, path, Content.INSTANCE)
 
 
 def write_plan(
@@ -29,12 +31,16 @@ def write_plan(
 ) -> None:
     """A plan, result or frontier file. With its instance, a result can also be a .sol file."""
     require_plan_path(path, instance)
+    content = Content.PLAN if document.get("plan") or document.get("points") else Content.NO_PLAN
     if suffix_of(path) == ".json":
-        write_json(document, path)
+        write_json(document, path, content)
     elif suffix_of(path) == ".sol":
-        write_text(sol_text(document, instance), path, ".sol")
+        write_text(sol_text(document, instance), path, ".sol", content=content)
     else:
-        _write_sheets(plan_sheets(document, kind), path)
+        # Without a summary beside them, files of these names are not from an earlier result.
+        was_result = os.path.exists(os.path.join(path, f"{SUMMARY}.csv"))
+        stale = result_tables(kind) if was_result else ()
+        _write_sheets(plan_sheets(document, kind), path, content, stale)
 
 
 def require_plan_path(path: FilePath, instance: Instance | None = None) -> None:
@@ -44,6 +50,8 @@ def require_plan_path(path: FilePath, instance: Instance | None = None) -> None:
     require_writable(path, *SUFFIXES, *[".sol"] * bool(instance and not reason))
 
 
-def _write_sheets(sheets: Mapping[str, Sheet], path: FilePath) -> None:
-    with replacing(path, *SUFFIXES) as draft:
+def _write_sheets(
+    sheets: Mapping[str, Sheet], path: FilePath, content: Content, stale: Collection[str] = ()
+) -> None:
+    with replacing(path, *SUFFIXES, content=content, stale=stale) as draft:
         (write_folder if draft.is_dir() else write_workbook)(sheets, draft)

@@ -26,6 +26,8 @@ class Plan(base.Plan):
     """The stops of every trip, in the order in which they are driven."""
 
     problem: ClassVar[str] = "irp"
+    derived_tables: ClassVar[tuple[str, ...]] = ("trips", "stock")
+    sequences: ClassVar[dict[str, tuple[str, ...]]] = {"stops": ("period", "trip")}
 
     stops: Sequence[Stop]
 

@@ -28,6 +28,11 @@ class Plan(base.Plan):
     """Each supplier's orders as they are made, and each batch's as they are picked up."""
 
     problem: ClassVar[str] = "multibatch"
+    derived_tables: ClassVar[tuple[str, ...]] = ("batches",)
+    sequences: ClassVar[dict[str, tuple[str, ...]]] = {
+        "production": ("supplier",),
+        "stops": ("vehicle", "batch"),
+    }
 
     production: Sequence[Run]
     stops: Sequence[Stop]

@@ -28,6 +28,8 @@ class Plan(base.Plan):
     """The items in the order in which they are made, and the stops of every route in theirs."""
 
     problem: ClassVar[str] = "pdpsi"
+    derived_tables: ClassVar[tuple[str, ...]] = ("routes",)
+    sequences: ClassVar[dict[str, tuple[str, ...]]] = {"production": (), "stops": ("route",)}
 
     production: Sequence[Run]
     stops: Sequence[Stop]
