@@ -20,6 +20,9 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
     if not network.size:
         exchange.offer_plan(network.to_plan((), ()), "no orders")
         return
+    if task.formulation == "strong" and network.fewest_vehicles > network.most_vehicles:
+        exchange.offer_bound(inf, "a count of the fullest loads")
+        return
     if task.formulation == "strong" and network.size <= MOST_ORDERS:
         tree = Tree(network, exchange, task.threads, task.head_start)
         hit_limit = tree.explore(inf if task.nodes is None else task.nodes)
