@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from planbound.experiments.bench import Benchmark, bench
     from planbound.experiments.tuning import Tuning, tune
+    from planbound.hybrid.checking import check
     from planbound.hybrid.frontier import Frontier, frontier
-    from planbound.hybrid.inputs import check, generate, presets, read
+    from planbound.hybrid.inputs import generate, presets, read
     from planbound.hybrid.modelling import build_model, plan_of
     from planbound.hybrid.result import Progress, Result
     from planbound.hybrid.solve import solve
@@ -45,8 +46,9 @@ __all__ = [
 _MODULES = {
     "experiments.bench": ("Benchmark", "bench"),
     "experiments.tuning": ("Tuning", "tune"),
+    "hybrid.checking": ("check",),
     "hybrid.frontier": ("Frontier", "frontier"),
-    "hybrid.inputs": ("check", "generate", "presets", "read"),
+    "hybrid.inputs": ("generate", "presets", "read"),
     "hybrid.modelling": ("build_model", "plan_of"),
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solve": ("solve",),

@@ -12,6 +12,8 @@ from ..hybrid.interrupts import treat_endings_as_ctrl_c
 from ..instances.errors import InputError, shown
 from . import experiments
 
+log = logging.getLogger("planbound")
+
 NO_PLAN_OR_BROKEN_RULE, BAD_INPUT = 1, 2
 
 app = typer.Typer(
@@ -30,6 +32,10 @@ FormulationName = Annotated[str, Option(metavar="NAME", help="strong or paper.")
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Save a page with pictures.")]
+Rounding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Of distances from coordinates: none, nearest or dimacs."),
+]
 OUT_FORMATS = ".json, .xlsx, or no suffix for a folder of CSV files."
 
 
@@ -86,11 +92,11 @@ def solve(
         Path | None, Option(metavar="FILE", help=f"Save the result: .sol, {OUT_FORMATS}")
     ] = None,
     report: Report = None,
+    rounding: Rounding = None,
     as_json: Annotated[bool, Option("--json", help="Print the result file instead.")] = False,
     quiet: Annotated[bool, Option("--quiet", help="No progress, and only the summary.")] = False,
 ) -> None:
     """Find a plan, a lower bound and the gap between them."""
-    from ..hybrid import inputs
     from ..hybrid.options import name_of, supplier_of
     from ..hybrid.solve import solve as run_solve
     from ..instances.formats.json_files import json_text
@@ -98,7 +104,7 @@ def solve(
     from .saving import require_outputs, save
 
     announce(not quiet)
-    data = inputs.read(instance)
+    data = _read_aloud(instance, rounding)
     require_outputs(instance, out, report, data)
     supplier = name_of(supplier_of(method, heuristic))
     with live_progress(not quiet) as callback:
@@ -139,15 +145,15 @@ def frontier(
         Path | None, Option(metavar="FILE", help=f"Save the plans: {OUT_FORMATS}")
     ] = None,
     report: Report = None,
+    rounding: Rounding = None,
     as_json: Annotated[bool, Option("--json", help="Print the frontier file instead.")] = False,
 ) -> None:
     """List the plans that no other beats in both objectives."""
-    from ..hybrid import inputs
     from ..hybrid.frontier import frontier as run_frontier
     from ..instances.formats.json_files import json_text
     from .saving import require_outputs, save
 
-    data = inputs.read(instance)
+    data = _read_aloud(instance, rounding)
     require_outputs(instance, out, report, data, as_routes=False)
     found = run_frontier(data, time_limit=time_limit, seed=seed, threads=threads)
     try:
@@ -160,14 +166,25 @@ def frontier(
 @app.command()
 def check(
     instance: InstanceFile,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan or result file.")],
+    plan: Annotated[Path | None, Argument(metavar="[PLAN]", help="A plan or result file.")] = None,
+    rounding: Rounding = None,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
-    """Price a plan, and list every rule that it breaks."""
-    from ..hybrid import inputs
+    """Price a plan, and list every rule that it breaks. Without one, say how the instance reads."""
+    from ..hybrid import checking, inputs
     from ..instances.formats.json_files import json_text
+    from ..instances.summary import summary
 
-    verdict = inputs.check(inputs.read(instance), plan)
+    if plan is None:
+        data = inputs.read_silently(instance, rounding)
+        described = {"read": summary(data), "notes": data.warnings()}
+        print(
+            json_text(described).rstrip() if as_json else "\n".join(described["read"]), flush=True
+        )
+        for warning in data.warnings():
+            log.warning("%s", warning)
+        return
+    verdict = checking.check(inputs.read(instance, rounding=rounding), plan)
     print(json_text(verdict.to_dict()).rstrip() if as_json else verdict)
     raise typer.Exit(0 if verdict.valid else NO_PLAN_OR_BROKEN_RULE)
 
@@ -201,12 +218,13 @@ def generate(
 def convert(
     source: Annotated[Path, Argument(metavar="IN", help="An instance in any format.")],
     out: Annotated[Path, Argument(metavar="OUT", help=OUT_FORMATS)],
+    rounding: Rounding = None,
 ) -> None:
     """Save an instance in another format."""
     from ..hybrid import inputs
     from .saving import require_another
 
-    instance = inputs.read(source)
+    instance = inputs.read(source, rounding=rounding)
     require_another(source, out)
     instance.write(out)
 
@@ -216,15 +234,28 @@ def export(
     instance: InstanceFile,
     out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .mps or .lp.")],
     formulation: FormulationName = "strong",
+    rounding: Rounding = None,
 ) -> None:
     """Write the MILP for another solver."""
     from ..hybrid import inputs, modelling
 
-    modelling.export(inputs.read(instance), out, formulation)
+    modelling.export(inputs.read(instance, rounding=rounding), out, formulation)
 
 
 app.command()(experiments.bench)
 app.command()(experiments.tune)
+
+
+def _read_aloud(path: Path, rounding: str | None) -> Any:
+    from ..hybrid.inputs import read_silently
+    from ..instances.summary import summary
+
+    instance = read_silently(path, rounding)
+    if log.isEnabledFor(logging.INFO):
+        log.info("read %s", "\n".join(summary(instance)))
+    for warning in instance.warnings():
+        log.warning("%s", warning)
+    return instance
 
 
 def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[str]) -> Any:
@@ -240,14 +271,20 @@ def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[
     return values
 
 
+class _Messages(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return "warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # ids that the terminal cannot show
     treat_endings_as_ctrl_c()
-    log = logging.getLogger("planbound")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Messages())
     log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
+    log.addHandler(handler)
     try:
         app(prog_name="planbound")
     except InputError as error:

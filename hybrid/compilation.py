@@ -27,11 +27,16 @@ _loaded: set[tuple[str, str]] = set()
 
 def load_kernels(problem: Problem, board: Board, names: Iterable[str]) -> None:
     """Loading numba and its cache takes about a second, so a short time limit is extended by it."""
-    missing = [name for name in names if (problem.name, name) not in _loaded]
-    if missing and 0 < board.seconds <= SHORT_LIMIT:
+    if 0 < board.seconds <= SHORT_LIMIT and warm_heuristics(problem, names):
+        board.seconds += min(board.elapsed(), MOST_FOR_LOADING)
+
+
+def warm_heuristics(problem: Problem, names: Iterable[str]) -> bool:
+    """Whether any had still to be loaded."""
+    if missing := [name for name in names if (problem.name, name) not in _loaded]:
         instance = _smallest_preset(problem)
         _run_heuristics(problem, missing, instance, Board(instance, inf))
-        board.seconds += min(board.elapsed(), MOST_FOR_LOADING)
+    return bool(missing)
 
 
 def compile_kernels(problem: Problem, board: Board) -> None:

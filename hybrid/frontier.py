@@ -13,11 +13,12 @@ import numpy as np
 
 from ..heuristics.budget import Budget
 from ..instances.arrays import Floats
-from ..instances.base import FORMAT, Instance, Plan, amount
+from ..instances.base import Instance, Plan, amount
 from ..instances.errors import InputError
 from ..instances.files import FilePath
 from ..instances.formats.writing import write_plan
 from ..models.task import Task
+from .checking import plan_tables
 from .compilation import compile_kernels
 from .interrupts import on_ctrl_c
 from .objectives import Archive, Step
@@ -55,11 +56,10 @@ class Frontier:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the frontier file. Each of its points is a plan file."""
-        header = {"format": FORMAT, "problem": self.instance.problem}
+        header = {"format": self.instance.format, "problem": self.instance.problem}
         names = ("proved", "method", "stop_reason", "runtime", "seed", "notes")
-        tables = problem_of(self.instance).module("instances").plan_tables
         points = [
-            {**header, "objectives": objectives, "plan": tables(self.instance, plan)}
+            {**header, "objectives": objectives, "plan": plan_tables(self.instance, plan)}
             for objectives, plan in self.points
         ]
         described = {name: getattr(self, name) for name in names}
@@ -119,7 +119,7 @@ def frontier(
         stop_reason=str(archive.stop_reason),
         runtime=archive.elapsed(),
         seed=int(seed),
-        notes=list(dict.fromkeys(archive.notes)),
+        notes=list(dict.fromkeys([*archive.notes, *instance.warnings()])),
         instance=instance,
     )
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from ..instances.base import FORMAT, Instance, Plan
 from ..instances.errors import InputError, listed
 from .board import Board
-from .inputs import as_plan, check
+from .checking import check, checked
 from .options import Function, name_of
 
 
@@ -23,7 +23,7 @@ def plan_by(function: Function, instance: Instance, seed: int, seconds: float) -
     if isinstance(found, Mapping):
         found = {"format": FORMAT, "problem": instance.problem, **found}
     try:
-        return None if found is None else as_plan(instance, found)
+        return None if found is None else checked(instance, found).plan
     except InputError as error:
         raise InputError(error.faults, f"what {name_of(function)} returned") from None
 

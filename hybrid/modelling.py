@@ -8,7 +8,7 @@ from ..instances.errors import InputError, require_choice, shown
 from ..instances.files import FilePath, Source, require_writable
 from ..models.export import SUFFIXES, write_model
 from ..models.formulation import Formulation, Unfit, Values, why_too_large
-from .inputs import valid_start
+from .checking import valid_start
 from .problems import FORMULATIONS, problem_of
 from .working_units import users_network
 
@@ -24,7 +24,7 @@ def build_model(
     formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
     require_choice("formulation", formulation, FORMULATIONS)
     network = users_network(instance)
-    plan = None if start is None else valid_start(instance, start)
+    plan = None if start is None else valid_start(instance, start).plan
     if reason := why_too_large(
         formulations.nonzeros(network, formulation), seconds=inf, memory=inf
     ):

@@ -8,7 +8,7 @@ from ..heuristics.parameters import Parameter
 from ..instances.base import require_header
 from ..instances.errors import InputError, require_choice, shown
 from ..instances.files import Source
-from ..instances.formats.reading import opened_json
+from ..instances.formats.opening import opened_json
 from .problems import Problem
 
 

@@ -19,6 +19,7 @@ class Problem:
     # Where a proof can use every core: for how many of these seconds the search comes first.
     head_start: Callable[[Any, float], float] = lambda instance, seconds: inf
     exact_has_kernels: bool = False  # its `strong` is solved by our own column generation
+    has_limits: bool = False  # `why_infeasible` can miss a cause, which a relaxed solve then finds
 
     @property
     def heuristics(self) -> tuple[str, ...]:
@@ -47,9 +48,11 @@ PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
         Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
-        Problem("pdpsi", ("hgap", "phb"), _before_sequences, exact_has_kernels=True),
+        Problem(
+            "pdpsi", ("hgap", "phb"), _before_sequences, exact_has_kernels=True, has_limits=True
+        ),
         Problem("multibatch", ("sga", "dga")),
-        Problem("discount", ("ga", "pso"), _before_blocks),
+        Problem("discount", ("ga", "pso"), _before_blocks, has_limits=True),
         Problem("concrete", ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit")),
     ]
 }

@@ -1,12 +1,15 @@
 """What a solve returns, and what it reports on the way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..instances.base import FORMAT, Instance, Plan, amount, cost_lines, figure_lines
+from ..instances.base import Instance, Plan, amount, cost_lines, figure_lines
 from ..instances.files import FilePath
+from ..instances.formats.frames import as_frames
 from ..instances.formats.writing import write_plan
 from ..instances.goals import Goal
+from .checking import plan_tables
 from .problems import problem_of
 
 OPTIMAL_GAP = 1e-6
@@ -78,9 +81,8 @@ class Result:
             "heuristic formulation seed limits plan_source bound_source start_objective notes "
             "versions"
         )
-        tables = problem_of(self.instance).module("instances").plan_tables
         return {
-            "format": FORMAT,
+            "format": self.instance.format,
             "problem": self.instance.problem,
             "name": self.instance.name,
             **{name: getattr(self, name) for name in names.split()},
@@ -90,9 +92,15 @@ class Result:
                 if getattr(self, name)
             },
             **({"goal": self.goal.to_dict()} if self.goal else {}),
-            "plan": None if self.plan is None else tables(self.instance, self.plan),
+            "plan": None if self.plan is None else plan_tables(self.instance, self.plan),
             "history": [point._asdict() for point in self.history],
         }
+
+    def tables(self, frame: Callable[[Any], Any] | None = None) -> dict[str, Any]:
+        """The plan's tables, as lists of dicts or as `frame` makes them of their columns."""
+        if self.plan is None:
+            return {}
+        return as_frames(plan_tables(self.instance, self.plan), type(self.plan), frame)
 
     def write(self, path: FilePath) -> None:
         """Save as .json, .xlsx or .sol or, with no suffix, as a folder of CSV files."""

@@ -10,10 +10,11 @@ from ..instances.base import Instance, Plan
 from ..instances.files import Source
 from ..instances.goals import WEIGHTED, Goal
 from .board import Board
+from .checking import check, valid_start
 from .compilation import compile_kernels, load_kernels
+from .diagnosis import explain_no_plan
 from .functions import plan_by
 from .ideal import aim
-from .inputs import check, valid_start
 from .interrupts import on_ctrl_c
 from .options import Function, Method, Options, name_of
 from .parameters import given_parameters
@@ -74,7 +75,10 @@ def solve(
         start = plan_by(start, instance, seed, options.seconds / 2)
     schedule = Schedule(instance, options, board, callback)
     with on_ctrl_c(board.stop):
-        first_plan = None if start is None else valid_start(instance, start)
+        first_plan = None
+        if start is not None:
+            first_plan, verdict = valid_start(instance, start)
+            board.notes += [f"the start plan: {note}" for note in verdict.notes]
         if not first_plan and (reason := problem.module("instances").why_infeasible(instance)):
             board.note(reason)
             board.stop("infeasible")
@@ -92,16 +96,22 @@ def solve(
                 load_kernels(problem, board, [n for n in problem.heuristics if n in used])
             if not board.stop_reason:
                 schedule.run()
+        _stop(options, board)
+        if not board.best() and board.stop_reason != "interrupted":
+            explain_no_plan(instance, board)
         schedule.report()
         start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
         return _result(instance, options, board, start_cost)
 
 
-def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
+def _stop(options: Options, board: Board) -> None:
     ran_out = board.elapsed() >= 0.97 * board.seconds
     board.stop(
         "time_limit" if ran_out else "finished" if options.iterations is None else "iterations"
     )
+
+
+def _result(instance: Instance, options: Options, board: Board, start: float | None) -> Result:
     with board.frozen():
         best, (bound, bound_source), end = board.best(), board.bound(), board.progress()
         if not best:
@@ -132,7 +142,9 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             plan_source=board.plan_source,
             bound_source=bound_source,
             start_objective=start,
-            notes=list(dict.fromkeys([*board.notes, *instance.remarks()])),
+            notes=list(
+                dict.fromkeys([*map(instance.with_labels, board.notes), *instance.warnings()])
+            ),
             versions=dict(_versions()),
             history=[*board.history, end],
             plan=best.plan if best else None,

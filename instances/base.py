@@ -1,6 +1,7 @@
 """What the instances, plans and checks of all problems have in common."""
 
 import copy
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cache
@@ -8,14 +9,18 @@ from math import fsum
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin, get_type_hints
 
 from .columnar import Columnar, parse_columnar
-from .errors import InputError, choices, near_match, shown
+from .errors import InputError, choices, near_match, said_once, shown
 from .files import FilePath
 from .goals import Goal
-from .tables import Matrix, Row, parse_settings, parse_table
+from .reading import Reading
+from .tables import Matrix, Row, Window, parse_settings, parse_table
 
-FORMAT = 1
+FORMAT = 1  # what is written, unless a rule needs a later one
+NEWEST_FORMAT = 2
+LABEL_SEPARATOR = ";"
 
 T = TypeVar("T")
+_NO_TABLES = ("name", "period_labels", "reading")
 _hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
@@ -66,6 +71,8 @@ class Tables:
         tables: dict[str, Any] = {}
         for entry in fields(self):
             value = getattr(self, entry.name)
+            if entry.name in _NO_TABLES:
+                continue
             if isinstance(value, Row):
                 tables[entry.name] = value.to_dict()
             elif isinstance(value, Columnar):
@@ -77,7 +84,7 @@ class Tables:
     @classmethod
     def row_kinds(cls) -> dict[str, type[Row]]:
         hints = _hints(cls)
-        names = [entry.name for entry in fields(cls) if entry.name != "name"]
+        names = [entry.name for entry in fields(cls) if entry.name not in _NO_TABLES]
         return {name: (get_args(hints[name]) or (hints[name],))[0] for name in names}
 
     @classmethod
@@ -85,7 +92,7 @@ class Tables:
         given: dict[str, Any] = {
             entry.name: tables.get(entry.name)
             for entry in fields(cls)
-            if entry.default is MISSING or tables.get(entry.name) is not None
+            if entry.default is MISSING or (entry.init and tables.get(entry.name) is not None)
         }
         try:
             built = cls(**given)
@@ -103,23 +110,36 @@ class Instance(Tables):
     weights: ClassVar[dict[str, str]] = {}  # with two objectives, the setting that weighs each
     matrices: ClassVar[dict[str, Matrix]] = {}  # by table
     meanings: ClassVar[dict[str, str]] = {}  # by column, or by table.column
+    dimensions: ClassVar[dict[str, str]] = {}  # likewise, such as "money/distance"
+    fixed_units: ClassVar[dict[str, str]] = {}  # by dimension
+    scopes: ClassVar[tuple[str, ...]] = ()  # columns in which an empty cell stands for all
+    windows: ClassVar[tuple[Window, ...]] = ()  # the day's own first
 
     name: str = ""
+    period_labels: tuple[str, ...] = field(default=(), compare=False)  # the user's, or ""
+    reading: Reading | None = field(default=None, compare=False, init=False)  # if from a file
+
+    @property
+    def format(self) -> int:
+        """The oldest that holds all its rules, so that no release ignores one."""
+        return FORMAT
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Build from the content of a file. Raises InputError with every fault."""
         require_header(document, [cls.problem])
-        known = ["format", "problem", *(entry.name for entry in fields(cls))]
+        known = ["format", "problem", "name", "period_labels", *cls.row_kinds()]
         faults = [
             f"unknown table {shown(name)}; {choices(name, known)}"
             for name, value in document.items()
             # A line of text under another name is a remark, and cannot be lost data.
             if name not in known and (not isinstance(value, str) or near_match(name, known, 0.75))
         ]
-        if not isinstance(document.get("name") or "", str):
-            faults.append(f"name: got {shown(document['name'])}; allowed: text")
-        return cls._from_tables(document, faults)
+        for name in ("name", "period_labels"):
+            if not isinstance(document.get(name) or "", str):
+                faults.append(f"{name}: got {shown(document[name])}; allowed: text")
+        labels = {"period_labels": split_labels(document.get("period_labels"))}
+        return cls._from_tables({**document, **labels}, faults)
 
     def write(self, path: FilePath) -> None:
         """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
@@ -134,20 +154,59 @@ class Instance(Tables):
             made[make] = make(self)
         return made[make]
 
-    def remarks(self) -> list[str]:
+    def doubts(self) -> Iterable[str]:
+        """What is legal but implausible, each with its table and row."""
+        return ()
+
+    def warnings(self) -> list[str]:
         """What every result should say about this instance."""
-        return []
+        return self.reading.warnings if self.reading else said_once(self.doubts())
+
+    def period_label(self, period: int) -> str:
+        return self.period_labels[period - 1] if 0 < period <= len(self.period_labels) else ""
+
+    def labelled(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Rows of a plan, with the user's own label after each period."""
+
+        def with_label(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+            for column, value in row.items():
+                yield column, value
+                if column == "period":
+                    yield "period_label", self.period_label(value)
+
+        return [dict(with_label(row)) for row in rows] if self.period_labels else rows
+
+    def with_labels(self, text: str) -> str:
+        """A message, with the user's own label after each period that it names."""
+
+        def labelled(match: re.Match[str]) -> str:
+            label = self.period_label(int(match[1]))
+            return f"{match[0]} ({label})" if label else match[0]
+
+        return re.sub(r"\b[Pp]eriod (\d+)", labelled, text) if self.period_labels else text
 
     def reweighted(self, weights: Iterable[float]) -> Self:
-        """With other weights on its two objectives. The tables are shared, not validated again."""
-        named = dict(zip(self.weights.values(), map(float, weights), strict=True))
+        """With other weights on its two objectives."""
+        named = zip(self.weights.values(), map(float, weights), strict=True)
+        return self.changed(dict(named))
+
+    def changed(self, settings: Mapping[str, Any], **tables: Any) -> Self:
+        """With other settings or tables, but the same places. Nothing is validated again."""
         other = copy.copy(self)
-        other.__dict__.update(self.__dict__, _derived={})
-        other.__dict__["settings"] = self.__dict__["settings"].model_copy(update=named)
+        other.__dict__.update(self.__dict__, _derived={}, **tables)
+        other.__dict__["settings"] = self.__dict__["settings"].model_copy(update=settings)
         return other
 
     def document(self) -> dict[str, Any]:
-        return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._tables()}
+        header = {"format": self.format, "problem": self.problem, "name": self.name}
+        if self.period_labels:  # as one text, which older releases take for a remark
+            header["period_labels"] = f"{LABEL_SEPARATOR} ".join(self.period_labels)
+        return header | self._tables()
+
+
+def split_labels(text: object) -> tuple[str, ...]:
+    labels = text.split(LABEL_SEPARATOR) if isinstance(text, str) and text else ()
+    return tuple(label.strip() for label in labels)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -174,6 +233,12 @@ class Plan(Tables):
 
         write_plan(self.document(), type(self), path)
 
+    def tables(self, frame: Callable[[Any], Any] | None = None) -> dict[str, Any]:
+        """The decisions by table, as lists of dicts or as `frame` makes them of their columns."""
+        from .formats.frames import as_frames
+
+        return as_frames(self.to_dict()["plan"], type(self), frame)
+
     def document(self) -> dict[str, Any]:
         return {"format": FORMAT, "problem": self.problem, "plan": self._tables()}
 
@@ -186,6 +251,7 @@ class Check:
     violations: list[str]
     objectives: dict[str, float] = field(default_factory=dict)  # unweighted, where there are two
     figures: dict[str, float] = field(default_factory=dict)  # what else its paper reports
+    notes: list[str] = field(default_factory=list, compare=False)  # about the plan's file
 
     @property
     def valid(self) -> bool:
@@ -203,14 +269,16 @@ class Check:
 
     def to_dict(self) -> dict[str, Any]:
         names = ["valid", "objective", "costs", "violations"]
-        names += [name for name in ("objectives", "figures") if getattr(self, name)]
+        names += [name for name in ("objectives", "figures", "notes") if getattr(self, name)]
         return {name: getattr(self, name) for name in names}
 
     def __str__(self) -> str:
         verdict = "valid" if self.valid else "NOT VALID"
         lines = [f"{'plan':<16}{verdict}", *cost_lines(self.costs, self.objectives)]
         lines += figure_lines(self.figures)
-        return "\n".join(lines + [f"broken: {violation}" for violation in self.violations])
+        return "\n".join(
+            lines + [f"broken: {violation}" for violation in said_once(self.violations)]
+        )
 
 
 def amount(value: float) -> str:
@@ -254,11 +322,12 @@ def require_header(document: Mapping[str, Any], problems: list[str]) -> None:
     """Refuse a file of another format or problem, whose tables cannot be judged."""
     faults = []
     version, problem = document.get("format"), document.get("problem")
-    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
+    known = range(FORMAT, NEWEST_FORMAT + 1)
+    if isinstance(version, bool) or version not in (*known, *map(str, known)):
         found = "no value" if version is None else f"got {shown(version)}"
-        newer = isinstance(version, int | float) and version > FORMAT
+        newer = isinstance(version, int | float) and version > NEWEST_FORMAT
         advice = " (this file needs a newer planbound)" if newer else ""
-        faults.append(f"format: {found}; allowed: {FORMAT}{advice}")
+        faults.append(f"format: {found}; allowed: {FORMAT} or {NEWEST_FORMAT}{advice}")
     if problem not in problems:
         found = "no value" if problem is None else f"got {shown(problem)}"
         faults.append(f"problem: {found}; {choices(problem, problems)}")

@@ -8,8 +8,17 @@ from pydantic import BeforeValidator, Field
 
 from .columns import CLOCK, LARGEST, NUMERIC, Allowed
 
-LATEST = 7 * 24 * 60
-_TYPED = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+DAY = 24 * 60
+LATEST = 7 * DAY
+_TYPED = re.compile(
+    r"""(?P<hour>\d{1,3})
+    (?: :(?P<minute>[0-5]\d) (?: :(?P<second>[0-5]\d(?:[.,]\d+)?) )?
+      | \s*h\s*(?P<after_h>[0-5]\d)(?:\s*min)?
+      | (?:\.(?P<after_dot>[0-5]\d))? (?=\s*(?:[ap]\.?m|uhr|o'clock)) )
+    \s*(?: (?P<half>[ap])\.?m\.? | uhr | o'clock | h | hrs? )?""",
+    re.I | re.X,
+)
+_NAMED = {"noon": 12 * 60, "midday": 12 * 60, "midnight": 0}
 
 
 def minutes(value: Any) -> Any:
@@ -21,13 +30,14 @@ def minutes(value: Any) -> Any:
     if isinstance(value, datetime.timedelta):
         return value.total_seconds() / 60
     if isinstance(value, str) and (typed := _TYPED.fullmatch(value.strip())):
-        hour, seconds = int(typed[1]), float((typed[3] or "0").replace(",", "."))
-        if typed[4]:
+        hour, seconds = int(typed["hour"]), float((typed["second"] or "0").replace(",", "."))
+        if typed["half"]:
             if not 1 <= hour <= 12:
                 return value
-            hour = hour % 12 + 12 * (typed[4].lower() == "p")
-        return 60 * hour + int(typed[2]) + seconds / 60
-    return value
+            hour = hour % 12 + 12 * (typed["half"].lower() == "p")
+        minute = int(typed["minute"] or typed["after_h"] or typed["after_dot"] or 0)
+        return 60 * hour + minute + seconds / 60
+    return _NAMED.get(value.strip().casefold(), value) if isinstance(value, str) else value
 
 
 def clock(time: float, seconds: bool = False) -> str:
@@ -51,6 +61,13 @@ PlannedTime = Annotated[  # the checker says what is wrong with one out of range
     Field(ge=-1e9, le=1e9),
     NUMERIC,
     _AS_TYPED,
+    CLOCK,
+]
+Deadline = Annotated[  # in the user's unit of time
+    float,
+    Field(ge=0, le=LARGEST),
+    NUMERIC,
+    Allowed("a number from 0 to 1e9, or a clock time such as 7:30"),
     CLOCK,
 ]
 Minutes = Annotated[

@@ -1,9 +1,15 @@
 """The one error that bad input raises, and the wording of its faults."""
 
+import datetime
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 FAULTS_SHOWN = 50
+REPEATS_SHOWN = 12
+
+_WHERE = re.compile(r"\b(row|job|period) (\d+)")
+_FIGURE = re.compile(r"""((?<!got )'[^']*'|"[^"]*")|got '[^']*'|-?\d[\d.,:]*(?:e[+-]?\d+)?""")
 
 
 class InputError(ValueError):
@@ -18,17 +24,66 @@ class InputError(ValueError):
         prefix = f"{printable(self.source)}: " if self.source else ""
         if len(self.faults) == 1:
             return prefix + self.faults[0]
+        causes = said_once(self.faults)
         lines = [f"{prefix}{len(self.faults)} faults"]
-        lines += [f"  - {fault}" for fault in self.faults[:FAULTS_SHOWN]]
-        if len(self.faults) > FAULTS_SHOWN:
-            lines.append(f"  ... and {len(self.faults) - FAULTS_SHOWN} more")
+        lines += [f"  - {cause}" for cause in causes[:FAULTS_SHOWN]]
+        if len(causes) > FAULTS_SHOWN:
+            lines.append(f"  ... and {len(causes) - FAULTS_SHOWN} more")
         return "\n".join(lines)
+
+
+def said_once(messages: Iterable[str]) -> list[str]:
+    """Messages that differ only in their row, or many that differ only in figures, as one."""
+    groups: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        cause = _FIGURE.sub(lambda part: part[1] or "#", message.partition("; ")[0])
+        groups.setdefault(cause if _WHERE.search(message) else message, []).append(message)
+    lines = []
+    for first, *others in groups.values():
+        same = all(_WHERE.sub("", other, 1) == _WHERE.sub("", first, 1) for other in others)
+        places = [where for other in others if (where := _WHERE.search(other))]
+        numbers = list(dict.fromkeys(where[2] for where in places))
+        if others and len(numbers) == len(others) and (same or len(others) > 2):
+            lines.append(f"{first} (likewise {counted(places[0][1], numbers, REPEATS_SHOWN)})")
+        else:
+            lines += [first, *others]
+    return lines
+
+
+def counted(noun: str, names: Iterable[object], most: int = 5) -> str:
+    """Such as "row 4", or "rows 4, 5 and 9"."""
+    names = list(names)
+    return f"{noun}{'s' * (len(names) > 1)} {joined(names, most)}"
+
+
+def joined(names: Iterable[object], most: int = 5) -> str:
+    words = list(map(str, names))
+    if len(words) > most + 1:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def shown(value: object) -> str:
     """A user's value as it appears in a message: quoted, on one line, and short."""
-    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    text = _as_typed(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _as_typed(value: object) -> str:
+    if value is None:
+        return "nothing"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, datetime.timedelta):
+        hours, seconds = divmod(round(value.total_seconds()), 3600)
+        return f"the time {hours}:{seconds // 60:02}"
+    if isinstance(value, datetime.time):
+        return f"the time {value:%H:%M}"
+    if isinstance(value, datetime.date):
+        return f"the date {value:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    return repr(value)
 
 
 def printable(text: str) -> str:

@@ -1,14 +1,14 @@
 """Places and the distances between them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from .base import Instance
+from .arrays import Flags, Floats
+from .base import FORMAT, NEWEST_FORMAT, Instance
 from .columns import Amount, Id, Latitude, Longitude, Number
 from .errors import shown
 from .tables import Matrix, Row, cell, repeated, unknown
@@ -16,10 +16,13 @@ from .tables import Matrix, Row, cell, repeated, unknown
 EARTH_RADIUS_KM = 6371.0
 MOST_PLACES = 3000
 MISSING_PAIRS_SHOWN = 10
+MOST_HUBS = 20
 
 DISTANCES = {"distances": Matrix("from", "to", "distance")}
 
-Rounding = Literal["none", "nearest"]
+LENGTHS = dict.fromkeys(("x", "y", "distance"), "distance")
+
+Rounding = Literal["none", "nearest", "dimacs"]
 
 
 class Place(Row):
@@ -53,21 +56,58 @@ class MappedInstance(Instance):
         raise NotImplementedError
 
     @property
+    def format(self) -> int:
+        return NEWEST_FORMAT if self.settings.distance_rounding == "dimacs" else FORMAT
+
+    def driven(self) -> Flags:
+        """By pair of `places`, whether some plan could drive between them, either way."""
+        return among(np.ones(len(self.places), np.bool_))
+
+    def doubts(self) -> Iterable[str]:
+        from .map_doubts import map_doubts  # which needs this module's classes
+
+        return map_doubts(self)
+
+    @property
     def geometric(self) -> bool:
         """Whether all distances are computed and exact, so that the triangle inequality holds."""
         return not self.distances and self.settings.distance_rounding == "none"
 
     @cached_property
-    def distance(self) -> NDArray[np.float64]:
+    def distance(self) -> Floats:
         """Distances between `places`, by their positions."""
         matrix = distance_matrix(self.places, self.distances, self.settings.distance_rounding)
+        if np.isnan(matrix).any():
+            matrix = _completed(matrix)
         matrix.flags.writeable = False
         return matrix
 
 
+def left_to_coordinates(instance: MappedInstance) -> Flags:
+    """The pairs that the table of distances does not give."""
+    index = {place.id: number for number, place in enumerate(instance.places)}
+    given = np.eye(len(index), dtype=np.bool_)
+    rows = instance.distances
+    given[[index[row.origin] for row in rows], [index[row.to] for row in rows]] = True
+    return ~(given | given.T)
+
+
+def among(used: Flags) -> Flags:
+    return np.outer(used, used) & ~np.eye(len(used), dtype=np.bool_)
+
+
+def _completed(matrix: Floats) -> Floats:
+    """No valid plan drives a pair that has no distance. Maps draw it as a way by a third place."""
+    missing, detour = np.isnan(matrix), np.full_like(matrix, np.nanmax(matrix))
+    hubs = np.argsort(missing.sum(axis=1), kind="stable")[:MOST_HUBS]
+    for hub in hubs:
+        np.fmin(detour, matrix[:, hub, None] + matrix[hub], out=detour)
+    return np.where(missing, detour, matrix)
+
+
 def distance_matrix(
     places: Sequence[Place], given: Sequence[Distance], rounding: Rounding
-) -> NDArray[np.float64]:
+) -> Floats:
     """The distance from each place to each other; NaN where nothing gives one."""
     x, y, lat, lon = np.array([(p.x, p.y, p.lat, p.lon) for p in places], float).reshape(-1, 4).T
     matrix = np.hypot(x[:, None] - x, y[:, None] - y)
@@ -79,6 +119,8 @@ def distance_matrix(
         matrix = np.where(np.isnan(matrix), great_circle, matrix)
     if rounding == "nearest":
         matrix = np.floor(matrix + 0.5)
+    elif rounding == "dimacs":
+        matrix = np.floor(10 * matrix + 1e-9) / 10  # floating point can leave 0.3 a hair short
     index = {place.id: number for number, place in enumerate(places)}
     origins, ends = [index[row.origin] for row in given], [index[row.to] for row in given]
     # The way back first, so that a row of its own overwrites it.
@@ -87,10 +129,9 @@ def distance_matrix(
     return matrix
 
 
-def place_faults(
-    tables: Mapping[str, Sequence[Place]], given: Sequence[Distance], cells_valid: bool
-) -> list[str]:
+def place_faults(instance: MappedInstance, cells_valid: bool) -> list[str]:
     """Faults in the ids, coordinates and distances of all places of an instance."""
+    tables, given = place_tables(instance), instance.distances
     places = [place for rows in tables.values() for place in rows]
     if len(places) > MOST_PLACES:
         return [f"tables {', '.join(tables)}: {len(places)} places; allowed: up to {MOST_PLACES}"]
@@ -109,7 +150,12 @@ def place_faults(
         if row.origin and row.origin == row.to and row.distance
     ]
     # Any other fault could make a distance look missing.
-    return faults if faults or not cells_valid else list(_missing_distances(places, given))
+    return faults if faults or not cells_valid else list(_missing_distances(instance))
+
+
+def place_tables(instance: MappedInstance) -> dict[str, Sequence[Place]]:
+    kinds = instance.row_kinds()
+    return {table: getattr(instance, table) for table in kinds if issubclass(kinds[table], Place)}
 
 
 def _repeated_ids(tables: Mapping[str, Sequence[Place]]) -> Iterator[str]:
@@ -138,10 +184,14 @@ def _coordinate_faults(tables: Mapping[str, Sequence[Place]], cells_valid: bool)
                 )
 
 
-def _missing_distances(places: Sequence[Place], given: Sequence[Distance]) -> Iterator[str]:
+def _missing_distances(instance: MappedInstance) -> Iterator[str]:
+    places = [place for rows in place_tables(instance).values() for place in rows]
     if all(p.x is not None for p in places) or all(p.lat is not None for p in places):
         return
-    pairs = np.argwhere(np.triu(np.isnan(distance_matrix(places, given, "none"))))
+    missing = np.isnan(distance_matrix(places, instance.distances, "none"))
+    index = {place.id: number for number, place in enumerate(instance.places)}
+    order = [index[place.id] for place in places]
+    pairs = np.argwhere(np.triu(missing & instance.driven()[np.ix_(order, order)]))
     for origin, end in pairs[:MISSING_PAIRS_SHOWN]:
         yield (
             f"table distances: no distance between {shown(places[origin].id)} and "

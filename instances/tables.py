@@ -40,6 +40,15 @@ class Matrix(NamedTuple):
     value: str
 
 
+class Window(NamedTuple):
+    """Two columns of clock times, of which the second may lie past midnight."""
+
+    table: str
+    start: str
+    end: str
+    most_hours: int  # a longer one that ends before it starts is more likely a slip
+
+
 class Holds(Enum):
     TEXT = auto()
     LABEL = auto()  # a whole number or text
@@ -191,6 +200,10 @@ def holds(kind: type[Row], column: str) -> Holds:
     if str in hints:
         return Holds.LABEL if int in hints else Holds.TEXT
     return Holds.TIME if CLOCK in hints else Holds.NUMBER
+
+
+def is_whole(kind: type[Row], column: str) -> bool:
+    return int in _hints(kind, column)
 
 
 def _hints(kind: type[Row], column: str) -> list[Any]:

@@ -35,7 +35,8 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
     blocks = Counter((row.product, row.period) for row in plan.inbound)
     scopes: dict[str, tuple[Any, ...]] = {"over all products and periods": ()}
     for busiest, _ in blocks.most_common(len(blocks) > 1):
-        scopes["of {} in period {}, where most manufacturers work".format(*busiest)] = busiest
+        words = "of {} in period {}, where most manufacturers work".format(*busiest)
+        scopes[instance.with_labels(words)] = busiest
     height = height_for(min(max(*map(len, instance.ids[:3]), 8), 28))
     flows = [
         Picture(f"Flows {printable(words)}", partial(plot_flows, instance, plan, *scope), height)

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..instances.irp import Instance, Plan
 from ..instances.irp.plan import stock_levels
-from .drawing import SMALL, Picture, axes, height_for, label_rows, points
+from .drawing import SMALL, Picture, axes, height_for, label_rows, plain, points
 from .maps import route_map
 
 MOST_MAPS = 36
@@ -19,7 +19,8 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
     counts = [period for period, _ in plan.trips()]
     maps = [
         Picture(
-            f"Period {period}: {counts.count(period)} trip{'s' * (counts.count(period) > 1)}"
+            instance.with_labels(f"Period {period}")
+            + f": {counts.count(period)} trip{'s' * (counts.count(period) > 1)}"
             + f" (and {len(periods) - MOST_MAPS} more periods in the tables)"
             * (period == periods[:MOST_MAPS][-1] != periods[-1]),
             partial(plot_trips, instance, plan, period),
@@ -57,6 +58,11 @@ def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     label_rows(ax, rows)
     ax.set(xlabel="period", ylabel="supplier")
     ax.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
+    if instance.period_labels:
+        ax.xaxis.set_major_formatter(
+            lambda x, _: f"{x:.0f}\n{plain(instance.period_label(round(x)))}"
+        )
+        ax.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
     width, height = points(ax)
     if width > 20 * periods and height > (SMALL - 2) * len(rows):
         for row, period in np.argwhere(stock > 1e-6):

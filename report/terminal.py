@@ -59,7 +59,7 @@ def plan_overview(result: Result) -> str:
     """The first rows of the plan's main tables."""
     overview, blocks = problem_of(result.instance).module("instances").overview, []
     for rows in filter(None, overview(result.instance, result.plan)):
-        lines = table_lines(rows[:ROWS_SHOWN])
+        lines = table_lines(result.instance.labelled(rows[:ROWS_SHOWN]))
         if len(rows) > ROWS_SHOWN:
             lines.append(f"... and {len(rows) - ROWS_SHOWN} more; --out FILE saves the whole plan")
         blocks.append("\n".join(lines))

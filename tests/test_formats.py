@@ -1,4 +1,3 @@
-import csv
 import datetime
 import io
 import json
@@ -9,7 +8,8 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CASES, ROOT, inline_proofs, run_command
+from sheets import SPLIT, VRP, WEEK, as_folder, as_workbook, clean, example
+from support import CASES, inline_proofs
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -28,57 +28,6 @@ AWKWARD = [
     "Łódź\x07",
     "TRUE",
 ]
-WEEK = {
-    "settings": [
-        ["name", "value"],
-        ["periods", 2],
-        ["vehicle_capacity", 1250.5],
-        ["trip_cost", 3],
-        ["distance_cost", 1],
-    ],
-    "sites": [["id", "role", "x", "y"], ["Dépôt", "depot", 0, 0], ["NA", "plant", 1, 2]],
-    "suppliers": [["id", "x", "y", "holding_cost"], ["007", 3, -4.5, 1.125], ["Müller", 2, 2, 0.5]],
-    "demand": [
-        ["supplier", "period", "quantity"],
-        ["007", 1, 2.5],
-        ["007", 2, 1],
-        ["Müller", 2, 4],
-    ],
-    "distances": [["from", "to", "distance"], ["007", "NA", 9], ["NA", "007", 8]],
-}
-
-
-def example(problem):
-    return pb.read(ROOT / "examples" / f"{problem}.json")
-
-
-def as_folder(path, tables, delimiter=",", encoding="utf-8", mark="."):
-    (folder := path / "week").mkdir(exist_ok=True, parents=True)
-    for name, rows in tables.items():
-        text = io.StringIO()
-        typed = [[str(c).replace(".", mark) if type(c) is float else c for c in r] for r in rows]
-        csv.writer(text, delimiter=delimiter).writerows(typed)
-        (folder / f"{name}.csv").write_bytes(text.getvalue().encode(encoding))
-    return folder
-
-
-def as_workbook(path, tables):
-    book = openpyxl.Workbook()
-    for name, rows in tables.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path / "week.xlsx")
-    return path / "week.xlsx"
-
-
-def clean(tables=WEEK):
-    named = {
-        t: [dict(zip(rows[0], r, strict=True)) for r in rows[1:]] for t, rows in tables.items()
-    }
-    return pb.read(
-        {"format": 1, "problem": "irp", **named, "settings": dict(tables["settings"][1:])}
-    )
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -117,7 +66,10 @@ def test_encodings_delimiters_and_decimal_marks(encoding, delimiter, mark, tmp_p
     assert pb.read(as_folder(tmp_path, WEEK, delimiter, encoding, mark)) == clean()
 
 
-@pytest.mark.parametrize(("word", "encoding"), [("Łódź", "cp1250"), ("Москва", "cp1251")])
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [("Łódź", "cp1250"), ("Москва", "cp1251"), ("Θεσσαλονίκη", "cp1253"), ("大阪の倉庫", "cp932")],
+)
 def test_another_code_page_is_recognised_and_named(word, encoding, tmp_path, caplog):
     tables = json.loads(
         re.sub("Müller", word, json.dumps(WEEK, ensure_ascii=False)).replace("Dépôt", "D")
@@ -169,7 +121,7 @@ def test_time_cells_and_an_edited_plan(tmp_path):
     instance = example("concrete")
     instance.write(path := tmp_path / "day.xlsx")
     book = openpyxl.load_workbook(path)
-    column = [cell.value for cell in book["orders"][1]].index("earliest") + 1
+    column = [cell.value for cell in book["orders"][1]].index("earliest (h:mm)") + 1
     book["orders"].cell(2, column, datetime.time(7, 0))
     book["orders"].cell(3, column, datetime.timedelta(hours=7, minutes=20))
     book.save(path)
@@ -222,7 +174,7 @@ def changed(table, row, place, value):
             "row 6: unknown setting 'max trip'; did you mean 'max_trips'?",
         ),
         ({"demand": []}, "table demand is missing"),
-        ({"settings": [*WEEK["settings"], ["format", 2]]}, "needs a newer planbound"),
+        ({"settings": [*WEEK["settings"], ["format", 3]]}, "needs a newer planbound"),
         ({"demand": [[None, 1, 2], ["007", 1, "x"]]}, "row 2, column quantity (C): got 'x'"),
         ({"demand": [[None, 1, 2], [1, 1, 1], [2, 1, 1]]}, "the periods could run either way"),
         (
@@ -271,69 +223,6 @@ def test_a_goal_survives_a_workbook(tmp_path):
     result = pb.solve(example("discount"), method="search", iterations=200, objective="lp2")
     result.write(tmp_path / "plan.xlsx")
     assert pb.check(result.instance, tmp_path / "plan.xlsx").costs == pytest.approx(result.costs)
-
-
-VRP = """NAME : square
-TYPE : CVRP
-DIMENSION : 4
-EDGE_WEIGHT_TYPE : EUC_2D
-CAPACITY : 10
-NODE_COORD_SECTION
-1 0 0
-2 0 10
-3 10 10
-4 10 0
-DEMAND_SECTION
-1 0
-2 5
-3 5
-4 6
-DEPOT_SECTION
-1
--1
-EOF
-"""
-
-
-def test_a_vrplib_file_is_solved_to_a_sol_file_that_reads_back(tmp_path):
-    (source := tmp_path / "a.vrp").write_text(VRP)
-    assert run_command("solve", source, "--out", tmp_path / "a.sol").returncode == 0
-    assert (tmp_path / "a.sol").read_text().endswith("Cost 54\n")
-    assert pb.check(pb.read(source), tmp_path / "a.sol").objective == 54
-    assert run_command("convert", source, tmp_path / "a.xlsx").returncode == 0
-    assert pb.read(tmp_path / "a.xlsx") == pb.read(source)
-
-
-def test_an_explicit_matrix_may_be_asymmetric(tmp_path):
-    matrix = "EDGE_WEIGHT_SECTION\n0 1 2 3\n4 0 5 6\n2 8 0 9\n1 1 1 0\nDEMAND"
-    text = re.sub("NODE_COORD.*DEMAND", matrix, VRP, flags=re.S)
-    (tmp_path / "a.vrp").write_text(
-        text.replace("EUC_2D", "EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX")
-    )
-    assert pb.read(tmp_path / "a.vrp").distance[[3, 0, 1, 3], [0, 3, 0, 1]].tolist() == [1, 4, 8, 2]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("CAPACITY", "DISTANCE : 9\nCAPACITY", "'DISTANCE' is not modelled"),
-        ("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_S", "'TIME_WINDOW' is not modelled"),
-        ("EUC_2D", "GEO", "'GEO' is not modelled"),
-        ("1\n-1", "1\n2\n-1", "2 depots"),
-    ],
-)
-def test_a_vrplib_feature_that_is_not_modelled_is_named(old, new, words, tmp_path):
-    (tmp_path / "a.vrp").write_text(VRP.replace(old, new))
-    with pytest.raises(pb.InputError, match=words):
-        pb.read(tmp_path / "a.vrp")
-
-
-SPLIT = "3 3\n2 2 2\n0 0\n10 0\n10 1\n10 -1\n"
-
-
-def test_a_split_delivery_file_is_an_irp(tmp_path):
-    (tmp_path / "a.txt").write_text(SPLIT)
-    assert pb.solve(pb.read(tmp_path / "a.txt")).objective == 42
 
 
 @pytest.fixture(scope="module")

@@ -65,6 +65,6 @@ def test_a_folder_that_has_gone_leaves_the_plan_in_the_working_one(result, tmp_p
 
 
 def test_a_plan_that_no_workbook_holds_is_saved_as_json(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("planbound.instances.formats.workbooks.MOST_ROWS", 3)
+    monkeypatch.setattr("planbound.instances.formats.workbook_writing.MOST_ROWS", 3)
     with pytest.raises(pb.InputError, match=r"more rows than a sheet holds.*plan-2\.json instead"):
         save(result, tmp_path / "plan.xlsx", None)

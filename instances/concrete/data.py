@@ -1,22 +1,25 @@
 """The tables of a day of ready-mixed concrete, and the rules between their rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
+from ..arrays import Flags
 from ..clock import Minutes, Time, clock
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Positive
 from ..errors import shown
-from ..places import Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Row, cell, repeated, unknown
+from ..places import LENGTHS, Distance, MappedInstance, Place, Rounding, place_faults
+from ..tables import Row, Window, cell, repeated, unknown
 from ..tolerance import TOLERANCE
-from .meanings import MEANINGS
+from .meanings import DIMENSIONS, MEANINGS
 
 MOST_PLANTS, MOST_JOBS = 100, 10_000
+NEXT_DAY = "(26:00 is 2:00 on the next day)"
 
 
 class Settings(Row):
@@ -62,6 +65,12 @@ class Instance(MappedInstance):
 
     problem: ClassVar[str] = "concrete"
     meanings: ClassVar[dict[str, str]] = MEANINGS
+    dimensions: ClassVar[dict[str, str]] = DIMENSIONS | LENGTHS
+    fixed_units: ClassVar[dict[str, str]] = {"time": "min", "period": "day"}
+    windows: ClassVar[tuple[Window, ...]] = (
+        Window("settings", "day_start", "day_end", most_hours=16),
+        Window("orders", "earliest", "latest", most_hours=12),
+    )
 
     settings: Settings
     plants: Sequence[Plant]
@@ -79,14 +88,26 @@ class Instance(MappedInstance):
         room = self.settings.truck_capacity * (1 - order.empty_fraction)
         return ceil(order.quantity / min(room, order.max_delivery or room) - 1e-9)
 
-    def remarks(self) -> list[str]:
+    def driven(self) -> Flags:
+        """From a base to a plant that loads, and between a site and either. Never site to site."""
+        poured = np.array([order.quantity > 0 for order in self.orders], np.bool_)
+        restricted = {row.order for row in self.eligibility}
+        unrestricted = any(order.quantity and order.id not in restricted for order in self.orders)
+        named = {row.plant for row in self.eligibility}
+        loads = np.array([unrestricted or plant.id in named for plant in self.plants], np.bool_)
+        homes = np.array([plant.trucks > 0 for plant in self.plants], np.bool_)
+        pairs, size = np.zeros((len(self.places),) * 2, np.bool_), len(self.plants)
+        pairs[:size, :size] = np.outer(homes, loads) & ~np.eye(size, dtype=np.bool_)
+        pairs[:size, size:] = np.outer(homes | loads, poured)
+        return pairs | pairs.T
+
+    def doubts(self) -> Iterable[str]:
         from .infeasibility import why_outsourced  # which needs this module's classes
 
-        return why_outsourced(self)
+        return [*super().doubts(), *why_outsourced(self)]
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
-        places: dict[str, Sequence[Place]] = {"plants": self.plants, "orders": self.orders}
-        yield from place_faults(places, self.distances, cells_valid)
+        yield from place_faults(self, cells_valid)
         yield from unknown("eligibility", self.eligibility, "order", [o.id for o in self.orders])
         yield from unknown("eligibility", self.eligibility, "plant", [p.id for p in self.plants])
         yield from repeated("eligibility", self.eligibility, "order", "plant")
@@ -101,7 +122,7 @@ class Instance(MappedInstance):
         if self.settings.day_end < self.settings.day_start:
             yield (
                 f"settings, day_end: got {clock(self.settings.day_end)}; allowed: not before "
-                f"day_start, {clock(self.settings.day_start)}"
+                f"day_start, {clock(self.settings.day_start)} {NEXT_DAY}"
             )
         for index, order in enumerate(self.orders):
             pour = order.quantity / order.unloading_rate
@@ -111,4 +132,6 @@ class Instance(MappedInstance):
                     f"minutes to pour, but its window, {clock(order.earliest)} to "
                     f"{clock(order.latest)}, has {order.latest - order.earliest:.6g}; allowed: a "
                     "window at least as long as the pour"
+                    + f" {NEXT_DAY}"
+                    * (order.latest < order.earliest)
                 )

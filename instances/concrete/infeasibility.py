@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from ..errors import listed, shown
+from ..errors import shown
+from ..tables import cell
 from .data import Instance
 from .network import Network
+
+MOST_NAMED = 10
 
 
 def why_infeasible(instance: Instance) -> None:
@@ -13,7 +16,7 @@ def why_infeasible(instance: Instance) -> None:
 
 def why_outsourced(instance: Instance) -> list[str]:
     network, reasons = Network.of(instance), []
-    for number in np.unique(network.day.order[~network.usable.any(axis=1)]):
+    for number in np.unique(network.day.order[~network.usable.any(axis=1)]).tolist():
         order = instance.orders[number]
         cycles = np.where(network.eligible[number], network.shortest_cycle[number], np.inf)
         quickest = (
@@ -21,10 +24,13 @@ def why_outsourced(instance: Instance) -> list[str]:
             f"unloading take {cycles.min():.6g} minutes"
         )
         reasons.append(
-            f"order {shown(order.id)} is outsourced, because no plant can reach it before it sets: "
-            f"{quickest}, and it sets in {order.setting_time:.6g}"
+            f"{cell('orders', number, 'setting_time')}: order {shown(order.id)} is outsourced, "
+            f"because no plant can reach it before it sets: {quickest}, and it sets in "
+            f"{order.setting_time:.6g}"
             if np.isinf(network.day.cycle[number]).all()
-            else f"the start of order {shown(order.id)} is outsourced, because it would have to be "
-            f"loaded before midnight: {quickest}"
+            else f"{cell('orders', number, 'earliest')}: the start of order {shown(order.id)} is "
+            f"outsourced, because it would have to be loaded before midnight: {quickest}"
         )
-    return [text] if (text := listed(reasons)) else []
+    if len(reasons) > MOST_NAMED:
+        reasons[MOST_NAMED:] = [f"{len(reasons) - MOST_NAMED} more orders must be outsourced"]
+    return reasons

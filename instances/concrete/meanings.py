@@ -1,4 +1,4 @@
-"""What each column means, for the workbook that a planner fills in."""
+"""What each column means, for the workbook that a planner fills in, and what it measures."""
 
 MEANINGS = {
     "truck_capacity": "The volume that a truck holds.",
@@ -23,4 +23,28 @@ MEANINGS = {
     "max_delivery": "The most volume in one job. Empty means no limit.",
     "order": "The id of an order. One with no row may use any plant.",
     "plant": "The id of a plant that may load it.",
+}
+
+# The first column's unit is that of all quantities.
+DIMENSIONS = {
+    "quantity": "quantity",
+    "truck_capacity": "quantity",
+    "speed": "distance/time",
+    "day_start": "time",
+    "day_end": "time",
+    "distance_cost": "money/distance",
+    "idle_cost": "money/time",
+    "outsourcing_cost": "money/quantity",
+    "hire_cost": "money/period",
+    "overtime_cost": "money/time",
+    "loading_rate": "quantity/time",
+    "fixed_loading_time": "time",
+    "unloading_rate": "quantity/time",
+    "earliest": "time",
+    "latest": "time",
+    "setting_time": "time",
+    "early_arrival": "time",
+    "max_delivery": "quantity",
+    "load_start": "time",
+    "unload_start": "time",
 }

@@ -31,7 +31,7 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
         *_lane_violations(inbound + outbound, tolerance),
         *_capacity_violations(instance, inbound, tolerance),
         *(
-            _nearness_violations(instance, inbound, tolerance)
+            nearness_violations(instance, inbound, tolerance)
             if settings.nearest_distributor
             else ()
         ),
@@ -81,15 +81,24 @@ def _lane_violations(shipped: list[Shipment], tolerance: float) -> Iterator[str]
             )
 
 
+def loads_at(
+    instance: Instance, inbound: list[Shipment], role: str
+) -> Iterator[tuple[tuple[str, int, str], int, float]]:
+    """By product, period and manufacturer or distributor: the load and the capacity."""
+    loads: Counter[tuple[str, int, str]] = Counter()
+    for shipment in inbound:
+        product, period, maker, distributor, _ = shipment.lane
+        loads[product, period, maker if role == "manufacturer" else distributor] += (
+            shipment.quantity
+        )
+    return zip(loads, loads.values(), capacities(instance, role, list(loads)), strict=True)
+
+
 def _capacity_violations(
     instance: Instance, inbound: list[Shipment], tolerance: float
 ) -> Iterator[str]:
-    for role, place in (("manufacturer", 2), ("distributor", 3)):
-        loads: Counter[tuple[str, int, str]] = Counter()
-        for shipment in inbound:
-            loads[*shipment.lane[:2], str(shipment.lane[place])] += shipment.quantity
-        limits = capacities(instance, role, list(loads))
-        for (key, load), limit in zip(loads.items(), limits, strict=True):
+    for role in ("manufacturer", "distributor"):
+        for key, load, limit in loads_at(instance, inbound, role):
             if exceeds(load, limit, tolerance):
                 yield (
                     f"{_when(*key)}: {load} at {role} {shown(key[2])} is above its capacity of "
@@ -97,8 +106,8 @@ def _capacity_violations(
                 )
 
 
-def _nearness_violations(
-    instance: Instance, inbound: list[Shipment], tolerance: float
+def nearness_violations(
+    instance: Instance, inbound: list[Shipment], tolerance: float = TOLERANCE
 ) -> Iterator[str]:
     receiving: dict[tuple[str, int], dict[str, None]] = defaultdict(dict)
     for shipment in inbound:

@@ -1,5 +1,6 @@
 """The rules between the rows of a discount shipping instance."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..columnar import Columnar, Rows
-from ..errors import FAULTS_SHOWN, choices, shown
+from ..errors import FAULTS_SHOWN, choices, near_match, shown
 from ..tables import cell
 from .data import MOST_CARRIERS, Instance
 from .scopes import KEYS, SCOPE, Scope, demand_by_scope, scoped_rows, winners
@@ -33,6 +34,21 @@ def faults_between_rows(instance: Instance) -> list[str]:
         if faults := list(islice(stage(instance), 4 * FAULTS_SHOWN)):
             return faults
     return []
+
+
+def unused_products(instance: Instance) -> Iterator[str]:
+    """A rate card may cover products without demand, but one like a demanded one is a slip."""
+    demanded = instance.demand.distinct("product")
+    for name, table in _tables(instance):
+        unused = sorted(set(table.distinct("product")) - set(demanded))
+        for product in unused[:FAULTS_SHOWN]:
+            meant = near_match(product, demanded, 0.8)
+            if meant and re.sub(r"\d", "", meant) != re.sub(r"\d", "", product):
+                yield (
+                    f"{cell(name, table.first_row('product', product), 'product')}: "
+                    f"{shown(product)} has no demand, so the row never holds; did you mean "
+                    f"{shown(meant)}?"
+                )
 
 
 def _tables(instance: Instance) -> Iterator[tuple[str, Columnar[Any]]]:

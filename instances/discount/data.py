@@ -11,7 +11,7 @@ from .. import base
 from ..columnar import Columnar
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
 from ..tables import Matrix, Row
-from .meanings import MEANINGS
+from .meanings import DIMENSIONS, MEANINGS
 
 MOST_CARRIERS = 200
 
@@ -94,6 +94,8 @@ class Instance(base.Instance):
 
     problem: ClassVar[str] = "discount"
     meanings: ClassVar[dict[str, str]] = MEANINGS
+    dimensions: ClassVar[dict[str, str]] = DIMENSIONS
+    scopes: ClassVar[tuple[str, ...]] = ("product", "period")
     matrices: ClassVar[dict[str, Matrix]] = {"demand": Matrix("customer", "period", "quantity")}
     weights: ClassVar[dict[str, str]] = {"delivery_time": "time_weight", "transport": "cost_weight"}
 
@@ -114,6 +116,11 @@ class Instance(base.Instance):
             self.demand.distinct("customer"),
             drawn or self.lanes.distinct("carrier"),
         )
+
+    def doubts(self) -> Iterable[str]:
+        from .consistency import unused_products  # which needs this module's classes
+
+        return unused_products(self)
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
         from .consistency import faults_between_rows  # which needs this module's classes

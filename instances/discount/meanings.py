@@ -1,4 +1,4 @@
-"""What each column means, for the workbook that a planner fills in."""
+"""What each column means, for the workbook that a planner fills in, and what it measures."""
 
 MEANINGS = {
     "vehicle_capacity": "Units for each vehicle, counted over both legs.",
@@ -8,8 +8,8 @@ MEANINGS = {
     "nearest_distributor": "Whether manufacturers must ship to the nearest distributor in use.",
     "demand.product": "What is wanted.",
     "demand.period": "When it is wanted.",
-    "product": "Empty means every product. A more specific row wins.",
-    "period": "Empty means every period.",
+    "product": "Empty, all or * means every product. A more specific row wins.",
+    "period": "Empty, all or * means every period.",
     "customer": "Who wants it.",
     "quantity": "How many units. They all come from one manufacturer.",
     "production_lead_time": "Time to make one unit.",
@@ -29,4 +29,17 @@ MEANINGS = {
     "inbound_span": "The range of those starts.",
     "outbound_from": "The lowest start of a discount on the second leg.",
     "outbound_span": "The range of those starts.",
+}
+
+# The first column's unit is that of all quantities.
+DIMENSIONS = {
+    "quantity": "quantity/period",
+    "vehicle_capacity": "quantity",
+    "vehicle_cost": "money",
+    "time_weight": "money/time",
+    "production_lead_time": "time/quantity",
+    "capacity": "quantity/period",
+    "lead_time": "time",
+    "min_quantity": "quantity",
+    "unit_cost": "money/quantity",
 }

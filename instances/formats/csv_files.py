@@ -8,12 +8,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, printable
+from ..errors import InputError, joined, printable, shown
 from ..files import read_bytes
+from ..reading import Reading
 from .grid import Grid, Sheet, filled_lines, folded
 from .text import decoded
 
 DELIMITERS = "\t;|,"
+_FIRST_TABLE = re.compile(r"(.+[-_] ?)?(?:settings|summary)\.[ct]sv", re.I)
 _FORMULA = re.compile(r"'*[=+@\t\r-]")  # an apostrophe before it keeps it text in a spreadsheet
 
 
@@ -28,7 +30,7 @@ def csv_files(folder: Path) -> list[Path]:
     return kept
 
 
-def read_folder(folder: Path, headers: Collection[str]) -> list[Grid]:
+def read_folder(folder: Path, headers: Collection[str], reading: Reading) -> list[Grid]:
     """`headers` are the folded names that are likely to head a column."""
     contents = {}
     for file in csv_files(folder):
@@ -36,10 +38,29 @@ def read_folder(folder: Path, headers: Collection[str]) -> list[Grid]:
             contents[printable(file.name)] = read_bytes(file)
         except InputError as error:
             raise InputError(f"file {printable(file.name)}: {error}") from None
-    return [_grid(name, text, headers) for name, text in decoded(contents).items()]
+    prefix, grids = _workbook_name(contents), []
+    for name, text in decoded(contents, reading).items():
+        grid = Grid(name.rpartition(".")[0].removeprefix(prefix), f"file {name}", [])
+        try:
+            grids.append(_filled(grid, text, headers))
+        except InputError as error:
+            grids.append(grid._replace(fault=str(error)))
+    return grids
 
 
-def _grid(name: str, text: str, headers: Collection[str]) -> Grid:
+def _workbook_name(files: Collection[str]) -> str:
+    """What stands before each sheet's name in an export of all sheets, as in week-settings.csv."""
+    matches = filter(None, map(_FIRST_TABLE.fullmatch, files))
+    prefixes = sorted({match[1] or "" for match in matches})
+    if len(prefixes) > 1 and prefixes[0]:
+        raise InputError(
+            f"holds the files of several workbooks, {joined(map(shown, prefixes))}; "
+            "allowed: a folder for each"
+        )
+    return prefixes[0] if prefixes else ""
+
+
+def _filled(grid: Grid, text: str, headers: Collection[str]) -> Grid:
     if declared := re.match(r'"?sep=([\t;|,])"?(?=[\r\n])', text, re.I):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -48,13 +69,15 @@ def _grid(name: str, text: str, headers: Collection[str]) -> Grid:
     try:
         for row in csv.reader(stream, delimiter=delimiter, skipinitialspace=True):
             rows.append(row)
-    except csv.Error as error:
-        raise InputError(f"file {name}, row {len(rows) + 1}: not valid CSV ({error})") from None
+    except csv.Error:
+        raise InputError(
+            f"{grid.label}, row {len(rows) + 1}: not valid CSV, or a cell is too long"
+        ) from None
     if text.count('"') % 2 and rows and any("\n" in cell for cell in rows[-1]):
-        raise InputError(f"file {name}, row {len(rows)}: a quotation mark is never closed")
+        raise InputError(f"{grid.label}, row {len(rows)}: a quotation mark is never closed")
     if "'" in text:
         rows = [[c[c[:1] == "'" and bool(_FORMULA.match(c)) :] for c in row] for row in rows]
-    return Grid(name.rpartition(".")[0], f"file {name}", filled_lines(rows), delimiter)
+    return grid._replace(lines=filled_lines(rows), delimiter=delimiter)
 
 
 def _fitness(sample: str, delimiter: str, headers: Collection[str]) -> tuple[int, bool, bool]:

@@ -6,19 +6,26 @@ from typing import Any
 from ..base import Instance, Plan
 from ..clock import clock
 from ..tables import Holds, Row, allowed, as_written, columns_of, holds, required_columns
+from .derived_cells import CHECKSUMS, checksum
+from .draft import dimension_of
 from .grid import Sheet
+from .positions import POSITION, with_positions
 
 GUIDE, SUMMARY = "guide", "summary"
-HEADER = ("format", "problem", "name")  # they stand among the settings
+HEADER = ("format", "problem", "name", "period_labels")  # they stand among the settings
 PAIR = ("name", "value")
 
+_PLAN_HINTS = {
+    POSITION: "A decision: the row's place in its sequence, however the sheet is sorted. "
+    "2.5 goes between 2 and 3."
+}
 _SHARED_MEANINGS = {
     "id": "Its name, which no other row has.",
     "x": "Position east, with y. Distances are then straight lines.",
     "y": "Position north, with x.",
     "lat": "Latitude, with lon, in place of x and y. Distances are then in km.",
     "lon": "Longitude, with lat.",
-    "distance_rounding": "Whether distances from coordinates are rounded to whole numbers.",
+    "distance_rounding": "Of distances from coordinates; dimacs cuts them off at one decimal.",
     "distances.from": "Where the distance starts. A pair given one way holds both ways.",
     "distances.to": "Where it ends.",
     "distances.distance": "It overrides the coordinates. A matrix may stand in place of the list.",
@@ -36,15 +43,40 @@ def instance_sheets(instance: Instance, explained: bool) -> dict[str, Sheet]:
             for row in guide
             if row["table"] == table
         }
+        units = _units(instance, table) if explained else {}
+        given = [document[table]] if table == "settings" else document.get(table, ())
+        listed = _with_clock_times(kind, given) if "time" in instance.fixed_units else iter(given)
         if table == "settings":
-            (values,) = _with_clock_times(kind, [document[table]])
-            rows = [{"name": key, "value": document[key]} for key in HEADER]
-            rows += [{"name": c, "value": values.get(c), "meaning": hints[c]} for c in hints]
+            values, rows = (
+                next(listed),
+                [{"name": k, "value": document[k]} for k in HEADER if k in document],
+            )
+            for column, hint in hints.items():
+                name = f"{column} ({units[column]})" if column in units else column
+                rows.append({"name": name, "value": values.get(column), "meaning": hint})
             sheets[table] = Sheet((*PAIR, "meaning") if explained else PAIR, rows)
         else:
-            listed = _with_clock_times(kind, document.get(table, ()))
-            sheets[table] = Sheet(list(hints), listed, hints, _ids(kind))
+            sheets[table] = Sheet(list(hints), listed, hints, _ids(kind), units)
     return sheets | ({GUIDE: Sheet(list(guide[0]), guide)} if explained else {})
+
+
+def _units(instance: Instance, table: str) -> dict[str, str]:
+    kind, units = instance.row_kinds()[table], {}
+    for column in columns_of(kind):
+        is_clock = holds(kind, column) is Holds.TIME and "time" in instance.fixed_units
+        if unit := "h:mm" if is_clock else unit_of(instance, table, column):
+            units[column] = unit
+    return units
+
+
+def unit_of(instance: Instance, table: str, column: str) -> str:
+    """As far as the problem fixes it or the instance's file has named it, such as `per min`."""
+    known = instance.fixed_units | (instance.reading.units if instance.reading else {})
+    of, *per = dimension_of(instance.dimensions, table, column) or [""]
+    below = [known[dimension] for dimension in per if dimension in known and dimension != "period"]
+    if of in known:
+        return "/".join([known[of], *below])
+    return f"per {'/'.join(below)}" if below else ""
 
 
 def _guide(instance: Instance) -> Iterator[dict[str, str]]:
@@ -75,29 +107,56 @@ def result_tables(kind: type[Plan]) -> tuple[str, ...]:
     return (SUMMARY, "costs", "history", "points", *kind.row_kinds(), *kind.derived_tables)
 
 
+def positioned(tables: Mapping[str, Any], kind: type[Plan]) -> dict[str, Any]:
+    """A plan's tables, with a position in each row whose place among the others matters."""
+    keys = kind.sequences
+    return {t: with_positions(rows, keys[t]) if t in keys else rows for t, rows in tables.items()}
+
+
 def plan_sheets(document: Mapping[str, Any], kind: type[Plan]) -> dict[str, Sheet]:
-    """A plan, result or frontier file: a summary, and then its tables."""
+    """A plan, result or frontier file. The decisions come first, so a workbook opens on them."""
     summary = {k: v for k, v in document.items() if k not in ("plan", "history", "points")}
-    tables = dict(document.get("plan") or {})
-    if costs := document.get("costs"):
-        parts = {**costs, "total": document["objective"]}
-        tables = {"costs": [{"part": k, "cost": v} for k, v in parts.items()], **tables}
+    tables = positioned(document.get("plan") or {}, kind)
+    if document.get("costs"):
+        tables["costs"] = cost_rows(document["costs"], document["objective"])
+    sheets = {table: _plan_sheet(table, rows, kind) for table, rows in tables.items()}
+    if checksums := " ".join(_checksums(sheets)):
+        summary[CHECKSUMS] = checksums
+    tables = {}
     for number, point in enumerate(document.get("points", ()), 1):
-        for table, rows in {"points": [point["objectives"]], **point["plan"]}.items():
+        for table, rows in positioned(
+            {"points": [point["objectives"]], **point["plan"]}, kind
+        ).items():
             tables.setdefault(table, []).extend({"point": number, **row} for row in rows)
+    sheets |= {table: _plan_sheet(table, rows, kind) for table, rows in tables.items()}
+    pairs = [dict(zip(PAIR, pair, strict=True)) for pair in _flat(summary)]
+    sheets[SUMMARY] = Sheet(PAIR, pairs, decisions=())
     if "history" in document:
-        tables["history"] = document["history"]
-    sheets = {SUMMARY: Sheet(PAIR, [dict(zip(PAIR, p, strict=True)) for p in _flat(summary)])}
-    for table in dict.fromkeys([*tables, *kind.row_kinds()]):
-        rows, decided = tables.get(table, []), kind.row_kinds().get(table)
-        columns = [
-            *(name for row in rows for name in row),
-            *(columns_of(decided) if decided else ()),
-        ]
-        sheets[table] = Sheet(
-            list(dict.fromkeys(columns)), rows, ids=_ids(decided) if decided else ()
-        )
-    return sheets
+        sheets["history"] = _plan_sheet("history", document["history"], kind)
+    return sheets | {t: _plan_sheet(t, [], kind) for t in kind.row_kinds() if t not in sheets}
+
+
+def cost_rows(costs: Mapping[str, float], total: float) -> list[dict[str, Any]]:
+    return [{"part": part, "cost": cost} for part, cost in {**costs, "total": total}.items()]
+
+
+def decisions_of(kind: type[Plan], table: str) -> list[str]:
+    row = kind.row_kinds().get(table)
+    return [*columns_of(row), *[POSITION] * (table in kind.sequences)] if row else []
+
+
+def _plan_sheet(table: str, rows: list[dict[str, Any]], kind: type[Plan]) -> Sheet:
+    decided, decisions = kind.row_kinds().get(table), decisions_of(kind, table)
+    columns = dict.fromkeys([*(name for row in rows for name in row), *decisions])
+    ids = _ids(decided) if decided else ()
+    return Sheet(list(columns), rows, _PLAN_HINTS if decided else {}, ids, decisions=decisions)
+
+
+def _checksums(sheets: Mapping[str, Sheet]) -> Iterator[str]:
+    for table, sheet in sheets.items():
+        for column in sheet.columns:
+            if column not in (sheet.decisions or ()):
+                yield checksum(table, column, (row.get(column) for row in sheet.rows))
 
 
 def _flat(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:

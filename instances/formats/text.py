@@ -1,15 +1,15 @@
 """From bytes to text, in whatever encoding a file was saved."""
 
 import codecs
-import logging
 import re
 from collections.abc import Mapping
 
 from ..errors import InputError
-
-log = logging.getLogger("planbound")
+from ..reading import Reading
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251")  # Western, Central European, Cyrillic
+ALPHABETS = ("cp1251", "cp1253")  # Cyrillic and Greek
+EAST_ASIAN = ("cp932", "gb18030", "euc_kr", "cp950")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,22 +23,35 @@ _UNLIKELY = re.compile(  # what a wrong code page makes of words
 )
 
 
-def decoded(files: Mapping[str, bytes]) -> dict[str, str]:
+def decoded(files: Mapping[str, bytes], reading: Reading) -> dict[str, str]:
     """Files that are not Unicode share one guess of a code page, so that their ids agree."""
     texts = {name: _unicode(name, content) for name, content in files.items()}
     legacy = [name for name, text in texts.items() if text is None]
-    sample = b"\n".join(files[name][:200_000] for name in legacy)
-    page = min(CODE_PAGES, key=lambda page: len(_UNLIKELY.findall(sample.decode(page, "replace"))))
+    page = _code_page(b"\n".join(files[name][:200_000] for name in legacy))
     if legacy:
-        log.warning(
-            "%s: not UTF-8, so read as Windows-%s; if names look wrong, save as UTF-8",
-            ", ".join(legacy),
-            page[2:],
+        words = f"Windows-{page[2:]}" if page.startswith("cp") else page.upper().replace("_", "-")
+        reading.warnings.append(
+            f"{', '.join(legacy)}: not UTF-8, so read as {words}; "
+            "if names look wrong, save as UTF-8"
         )
     return {
         name: files[name].decode(page, "backslashreplace") if text is None else text
         for name, text in texts.items()
     }
+
+
+def _code_page(sample: bytes) -> str:
+    """charset-normalizer tells scripts apart, but takes a few Western names for Czech ones."""
+    unlikely = {page: len(_UNLIKELY.findall(sample.decode(page, "replace"))) for page in CODE_PAGES}
+    page = min(CODE_PAGES, key=unlikely.__getitem__)
+    if re.search(rb"[\x80-\xff]{5}", sample):  # which no word in Latin letters has
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+        pages = [*ALPHABETS, *(EAST_ASIAN if unlikely["cp1251"] else ())]
+        if best := from_bytes((words + b" ") * (1 + 200 // len(words)), cp_isolation=pages).best():
+            return best.encoding
+    return page
 
 
 def _unicode(name: str, content: bytes) -> str | None:

@@ -11,9 +11,9 @@ from ..files import FOLDER, FilePath, replacing, require_writable, suffix_of, wr
 from .csv_files import write_folder
 from .grid import Sheet
 from .json_files import write_json
-from .routing import sol_text, why_no_sol
 from .sheets import SUMMARY, instance_sheets, plan_sheets, result_tables
-from .workbooks import write_workbook
+from .solutions import sol_text, why_no_sol
+from .workbook_writing import write_workbook
 
 SUFFIXES = (".json", ".xlsx", FOLDER)
 

@@ -8,9 +8,9 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place_faults
+from ..places import DISTANCES, LENGTHS, Distance, MappedInstance, Place, Rounding, place_faults
 from ..tables import Matrix, Row, cell, repeated, unknown
-from .meanings import MEANINGS
+from .meanings import DIMENSIONS, MEANINGS
 
 MOST_PERIODS = 1000
 MOST_SUPPLIER_PERIODS = 200_000
@@ -52,6 +52,7 @@ class Instance(MappedInstance):
 
     problem: ClassVar[str] = "irp"
     meanings: ClassVar[dict[str, str]] = MEANINGS
+    dimensions: ClassVar[dict[str, str]] = DIMENSIONS | LENGTHS
     matrices: ClassVar[dict[str, Matrix]] = DISTANCES | {
         "demand": Matrix("supplier", "period", "quantity")
     }
@@ -68,8 +69,7 @@ class Instance(MappedInstance):
         return (*self.suppliers, *sorted(self.sites, key=lambda site: site.role))
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
-        places: dict[str, Sequence[Place]] = {"sites": self.sites, "suppliers": self.suppliers}
-        yield from place_faults(places, self.distances, cells_valid)
+        yield from place_faults(self, cells_valid)
         roles = [site.role for site in self.sites]
         yield from repeated("sites", self.sites, "role")
         for role in ("depot", "plant"):

@@ -1,5 +1,8 @@
 """When no plan exists, and why."""
 
+from math import ceil
+
+from ..limits import rounded_up
 from ..tolerance import TOLERANCE, exceeds
 from .data import Instance
 from .plan import Plan, stock_levels
@@ -26,6 +29,16 @@ def why_infeasible(instance: Instance) -> str | None:
             return (
                 f"by the end of period {period} the plant needs {amount:.10g} beyond its initial "
                 f"inventory, but with max_trips = {settings.max_trips} and vehicle_capacity = "
-                f"{settings.vehicle_capacity:.10g} the trucks can bring only {room:.10g}"
+                f"{settings.vehicle_capacity:.10g} the trucks can bring only {room:.10g}; "
+                + _what_would_do(needed, settings.max_trips, settings.vehicle_capacity)
             )
     return None
+
+
+def _what_would_do(needed: list[float], max_trips: int, capacity: float) -> str:
+    """`needed` is by the end of each period, from period 0."""
+    rate = max(amount / period for period, amount in enumerate(needed) if period)
+    trips = f"max_trips = {ceil(rate / capacity - 1e-12)} would do"
+    return (
+        f"{trips}, or a vehicle_capacity of {rounded_up(rate / max_trips)}" if max_trips else trips
+    )

@@ -1,4 +1,4 @@
-"""What each column means, for the workbook that a planner fills in."""
+"""What each column means, for the workbook that a planner fills in, and what it measures."""
 
 MEANINGS = {
     "periods": "How many periods are planned.",
@@ -12,4 +12,14 @@ MEANINGS = {
     "supplier": "The id of the supplier whose part is needed.",
     "period": "When it is needed. A matrix of suppliers by periods may stand in place of the list.",
     "quantity": "How much the plant uses. No row means 0.",
+}
+
+# The first column's unit is that of all quantities.
+DIMENSIONS = {
+    "quantity": "quantity/period",
+    "vehicle_capacity": "quantity",
+    "initial_inventory": "quantity",
+    "trip_cost": "money",
+    "distance_cost": "money/distance",
+    "holding_cost": "money/quantity/period",
 }

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal
 
+import numpy as np
+
+from ..arrays import Flags
 from ..columns import Amount, Id, Positive
-from ..places import Distance, MappedInstance, Place, Rounding, place_faults
+from ..places import LENGTHS, Distance, MappedInstance, Place, Rounding, among, place_faults
 from ..tables import Row, repeated, unknown
-from .meanings import MEANINGS
+from .meanings import DIMENSIONS, MEANINGS
 
 MOST_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
 
@@ -51,6 +54,7 @@ class Instance(MappedInstance):
 
     problem: ClassVar[str] = "multibatch"
     meanings: ClassVar[dict[str, str]] = MEANINGS
+    dimensions: ClassVar[dict[str, str]] = DIMENSIONS | LENGTHS
     weights: ClassVar[dict[str, str]] = {"delivery_time": "time_weight", "fuel": "fuel_weight"}
 
     settings: Settings
@@ -66,9 +70,15 @@ class Instance(MappedInstance):
         """The suppliers in their order, then the factory."""
         return (*self.suppliers, *self.sites)
 
+    def driven(self) -> Flags:
+        restricted = {row.order for row in self.eligibility}
+        if any(order.id not in restricted for order in self.orders):
+            return super().driven()
+        used = {row.supplier for row in self.eligibility} | {site.id for site in self.sites}
+        return among(np.array([place.id in used for place in self.places], np.bool_))
+
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
-        places: dict[str, Sequence[Place]] = {"sites": self.sites, "suppliers": self.suppliers}
-        yield from place_faults(places, self.distances, cells_valid)
+        yield from place_faults(self, cells_valid)
         yield from repeated("sites", self.sites, "role")
         if not self.sites:
             yield "table sites, column role: no factory; allowed: one factory"

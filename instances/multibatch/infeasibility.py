@@ -12,7 +12,8 @@ def why_infeasible(instance: Instance) -> str | None:
     largest = max((vehicle.capacity for vehicle in instance.vehicles), default=0)
     return listed(
         f"order {shown(order.id)} has a size of {order.size:.10g}, but the largest vehicle takes "
-        f"{largest:.10g}, and an order is never split"
+        f"{largest:.10g}, which is {order.size - largest:.6g} too little, "
+        "and an order is never split"
         for order in instance.orders
         if exceeds(order.size, largest)
     )

@@ -1,4 +1,4 @@
-"""What each column means, for the workbook that a planner fills in."""
+"""What each column means, for the workbook that a planner fills in, and what it measures."""
 
 MEANINGS = {
     "time_weight": "The weight of the sum of delivery times.",
@@ -12,4 +12,15 @@ MEANINGS = {
     "processing_time": "Time to make it at a speed of 1.",
     "order": "The id of an order. One with no row may go to any supplier.",
     "supplier": "The id of a supplier that may make it.",
+}
+
+# The first column's unit is that of all quantities.
+DIMENSIONS = {
+    "size": "quantity",
+    "capacity": "quantity",
+    "time_weight": "money/time",
+    "fuel_weight": "money/fuel",
+    "vehicles.speed": "distance/time",
+    "fuel_per_distance": "fuel/distance",
+    "processing_time": "time",
 }

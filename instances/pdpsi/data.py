@@ -6,13 +6,25 @@ from functools import cached_property
 from itertools import islice, permutations
 from typing import ClassVar, Literal
 
+import numpy as np
 from pydantic import Field
 
+from ..arrays import Flags
+from ..clock import Deadline
 from ..columns import Amount, Count, Id, Positive
 from ..errors import shown
-from ..places import DISTANCES, Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Matrix, Row, repeated, unknown
-from .meanings import MEANINGS
+from ..places import (
+    DISTANCES,
+    LENGTHS,
+    Distance,
+    MappedInstance,
+    Place,
+    Rounding,
+    among,
+    place_faults,
+)
+from ..tables import Matrix, Row, Window, repeated, unknown
+from .meanings import DIMENSIONS, MEANINGS
 
 MOST_ITEMS = 200
 MOST_ORDERS = 3000
@@ -23,8 +35,8 @@ class Settings(Row):
     vehicle_capacity: Positive
     speed: Positive
     loading_time: Amount
-    soft_deadline: Amount | None = None
-    hard_deadline: Amount | None = None
+    soft_deadline: Deadline | None = None
+    hard_deadline: Deadline | None = None
     production_cost: Amount
     travel_cost: Amount
     delay_cost: Amount
@@ -65,6 +77,10 @@ class Instance(MappedInstance):
 
     problem: ClassVar[str] = "pdpsi"
     meanings: ClassVar[dict[str, str]] = MEANINGS
+    dimensions: ClassVar[dict[str, str]] = DIMENSIONS | LENGTHS
+    windows: ClassVar[tuple[Window, ...]] = (
+        Window("settings", "soft_deadline", "hard_deadline", most_hours=12),
+    )
     matrices: ClassVar[dict[str, Matrix]] = DISTANCES | {
         "setups": Matrix("from", "to", "time"),
         "orders": Matrix("customer", "item", "quantity"),
@@ -83,9 +99,12 @@ class Instance(MappedInstance):
         """The customers in their order, then the plant."""
         return (*self.customers, *self.sites)
 
+    def driven(self) -> Flags:
+        served = {order.customer for order in self.orders} | {site.id for site in self.sites}
+        return among(np.array([place.id in served for place in self.places], np.bool_))
+
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
-        places: dict[str, Sequence[Place]] = {"sites": self.sites, "customers": self.customers}
-        yield from place_faults(places, self.distances, cells_valid)
+        yield from place_faults(self, cells_valid)
         yield from repeated("sites", self.sites, "role")
         if not self.sites:
             yield "table sites, column role: no plant; allowed: one plant"

@@ -1,4 +1,4 @@
-"""What each column means, for the workbook that a planner fills in."""
+"""What each column means, for the workbook that a planner fills in, and what it measures."""
 
 MEANINGS = {
     "vehicle_capacity": "What one vehicle can carry.",
@@ -21,4 +21,22 @@ MEANINGS = {
     "customer": "Its id. A matrix of customers by items may stand in place of the list.",
     "item": "The id of the item.",
     "quantity": "How much is ordered. It comes on one vehicle.",
+}
+
+# The first column's unit is that of all quantities.
+DIMENSIONS = {
+    "quantity": "quantity",
+    "vehicle_capacity": "quantity",
+    "speed": "distance/time",
+    "loading_time": "time/quantity",
+    "soft_deadline": "time",
+    "hard_deadline": "time",
+    "production_cost": "money/time",
+    "travel_cost": "money/time",
+    "delay_cost": "money/quantity/time",
+    "vehicle_cost": "money",
+    "unit_time": "time/quantity",
+    "initial_setup": "time",
+    "time": "time",
+    "unloading_time": "time/quantity",
 }

@@ -33,7 +33,7 @@ def tie(tables):
     ("change", "words"),
     [
         (lambda t: t["demand"][2].update(quantity=2.5), "row 3, column quantity: got 2.5"),
-        (lambda t: t["lanes"][5].update(capacity=True), "row 6, column capacity: got True"),
+        (lambda t: t["lanes"][5].update(capacity=True), "row 6, column capacity: got true"),
         (lambda t: t["rates"][4].update(unit_cost=float("inf")), "row 5, column unit_cost"),
         (lambda t: t["rates"][4].pop("carrier"), "row 5, column carrier: no value"),
         (lambda t: t["lanes"][1].update(period=None, perod=1), "did you mean period?"),

@@ -1,0 +1,132 @@
+"""From a file in any format to an instance, with what is to be said about it."""
+
+import re
+from collections.abc import Callable, Mapping
+from itertools import chain
+from typing import Any, get_args
+
+from ..base import FORMAT, LABEL_SEPARATOR, Instance, require_header, split_labels
+from ..errors import InputError, printable, require_choice, said_once, shown
+from ..files import Source
+from ..places import MappedInstance, Rounding, left_to_coordinates
+from ..tables import columns_of, required_columns
+from .book import Book
+from .dimacs import dimacs_document
+from .draft import Draft
+from .frames import frame_grids, has_frames
+from .opening import Document, Opened, opened
+from .periods import read_periods
+from .sheets import SUMMARY
+from .times import read_times
+from .units import read_units
+from .vrplib import vrplib_document
+
+Kinds = Mapping[str, Callable[[], type[Instance]]]  # by problem; each loads only when it is needed
+
+_EVERY = re.compile(
+    r"\W*(?:all|any|every|each|alle|tous)(?: (?:product|period)s?)?\W*|\s*[*-]\s*", re.I
+)
+_HOLDS_PLAN = "holds a plan; allowed here: an instance"
+
+
+def read_instance(source: Source, kinds: Kinds, rounding: str | None = None) -> Instance:
+    if rounding is not None:
+        require_choice("rounding", rounding, get_args(Rounding))
+    with opened(source, lambda: [kind() for kind in kinds.values()]) as file:
+        if file.content and has_frames(file.content):
+            file.book = Book(frame_grids(file.content, "settings"), file.reading)
+        document = _header(file.book, kinds) if file.book else _document(file, bool(rounding))
+        require_header(document, list(kinds))
+        if "plan" in document and "settings" not in document:
+            raise InputError(_HOLDS_PLAN)
+        kind = kinds[document["problem"]]()
+        instance = kind.from_dict({**document, **_interpreted(file, document, kind, rounding)})
+        reading = file.reading
+        reading.warnings += instance.doubts()
+        if (
+            rounding
+            and isinstance(instance, MappedInstance)
+            and not (left_to_coordinates(instance) & instance.driven()).any()
+        ):
+            reading.warnings.append(f"rounding {rounding} has no effect: all distances are given")
+        for texts in (reading.remarks, reading.warnings):
+            texts[:] = said_once(map(file.located, texts))
+        object.__setattr__(instance, "reading", reading)
+        return instance
+
+
+def _header(book: Book, kinds: Kinds) -> Document:
+    """Without a setting `problem`, the tables tell which it is."""
+    if not book.grid("settings"):
+        missing = "has no table settings; allowed: one with the columns name and value"
+        raise InputError(_HOLDS_PLAN if book.grid(SUMMARY) else missing)
+    header = book.header("settings", ())
+    if "problem" not in header:
+        header["problem"] = book.likeliest({name: kind() for name, kind in kinds.items()})
+    return header
+
+
+def _document(file: Opened, rounded: bool) -> Document:
+    name = printable(file.path.stem)
+    if file.suffix == ".sol":
+        raise InputError(_HOLDS_PLAN)
+    if file.suffix == ".vrp" or re.match(r"\s*NAME\s*:", file.text):
+        return vrplib_document(file.text, name, file.reading, rounded)
+    if file.suffix != ".json" and re.match(r"\s*\d", file.text):
+        return dimacs_document(file.text, name)
+    return file.json()
+
+
+def _interpreted(
+    file: Opened, document: Document, kind: type[Instance], rounding: str | None
+) -> dict[str, Any]:
+    """The tables with plain numbers in units that agree, and the labels of the periods."""
+    if file.book:
+        draft = file.book.instance_draft(kind)
+    else:
+        draft = Draft.of_json(kind.row_kinds(), document, file.reading)
+        _name_unknown(draft, document)
+    read_times(draft, kind.dimensions, kind.windows, "time" in kind.fixed_units)
+    if file.book:
+        file.book.read_cells(draft, kind.dimensions)
+    _read_every(draft, kind)
+    periods = read_periods(draft, split_labels(document.get("period_labels")))
+    fixed = ({"period": periods.length} if periods.length else {}) | kind.fixed_units
+    if any(
+        row.get("lat") is not None for table in _with(draft, "lat") for row in draft.tables[table]
+    ):
+        fixed["distance"] = "km"
+    read_units(draft, kind.dimensions, fixed)
+    if rounding and not issubclass(kind, MappedInstance):
+        raise InputError(f"rounding: {kind.problem} has no distances; allowed: no rounding")
+    if rounding and "settings" in draft.tables:
+        draft.rows_to_change("settings")[0]["distance_rounding"] = rounding
+    labels = {"period_labels": LABEL_SEPARATOR.join(periods.labels)} if periods.labels else {}
+    return draft.content() | labels
+
+
+def _with(draft: Draft, column: str) -> list[str]:
+    return [table for table in draft.tables if column in columns_of(draft.kinds[table])]
+
+
+def _name_unknown(draft: Draft, document: Document) -> None:
+    """A later format is there so that no rule is ignored, so it has no room for other columns."""
+    for table in (table for table in draft.tables if table != "settings"):
+        kind = draft.kinds[table]
+        names = dict.fromkeys(chain.from_iterable(draft.tables[table]))
+        if unknown := ", ".join(shown(name) for name in names if name not in columns_of(kind)):
+            if int(document["format"]) > FORMAT:
+                allowed = f"allowed in this release: {', '.join(columns_of(kind))}"
+                raise InputError(f"table {table}: unknown columns {unknown}; {allowed}")
+            draft.reading.remarks.append(f"table {table}: ignored the columns {unknown}")
+
+
+def _read_every(draft: Draft, kind: type[Instance]) -> None:
+    """`all` is an empty cell where that stands for all, unless it is an id of the instance."""
+    for column in kind.scopes:
+        tables = _with(draft, column)
+        scoped = [t for t in tables if column not in required_columns(draft.kinds[t])]
+        ids = set().union(*(draft.texts(table, column) for table in tables if table not in scoped))
+        for table in scoped:
+            words = (text for text in draft.texts(table, column) - ids if _EVERY.fullmatch(text))
+            draft.change_texts(table, column, dict.fromkeys(words))
