@@ -1,6 +1,5 @@
 PYTHON ?= python3
 
-# Tests run against a real install, because mypy needs the installed shape of the package.
 TEST_ENV := .venv-test
 FLOORS_ENV := .venv-floors
 DEMO_ENV := .venv
@@ -16,17 +15,15 @@ demo: $(DEMO_ENV)/.ready
 test:
 	$(MAKE) -j2 lint pytest
 
+# A strict editable install is a tree of links to the checkout, in the shape of the package. mypy and
+# editors follow it to the live files. A new file needs it again, which takes a second.
 installed: $(TEST_ENV)/.ready
-	rm -rf build
-	$(TEST_ENV)/bin/$(PIP) --no-deps --force-reinstall .
-	rm -rf build
+	$(TEST_ENV)/bin/$(PIP) --no-deps --editable . --config-settings editable_mode=strict
 
 lint: installed
 	$(TEST_ENV)/bin/ruff check .
 	$(TEST_ENV)/bin/ruff format --check .
-	rm -rf $(TEST_ENV)/alone && mkdir $(TEST_ENV)/alone
-	cp -R $(TEST_ENV)/lib/python3*/site-packages/planbound $(TEST_ENV)/alone
-	cd $(TEST_ENV)/alone && ../bin/mypy --config-file ../../pyproject.toml -p planbound
+	MYPYPATH=$$(echo build/__editable__.*) $(TEST_ENV)/bin/mypy -p planbound
 
 pytest: installed
 	$(TEST_ENV)/bin/pytest $(PYTEST_FLAGS)
@@ -36,9 +33,9 @@ test-floors:
 	$(PYTHON) -m venv --clear $(FLOORS_ENV)
 	sed '/^requires /d' pyproject.toml | grep -oE '[a-z][a-z0-9-]*>=[0-9.]+' | sed 's/>=/==/' \
 		> $(FLOORS_ENV)/floors.txt
-	rm -rf build
+	rm -rf build/lib
 	$(FLOORS_ENV)/bin/$(PIP) --constraint $(FLOORS_ENV)/floors.txt ".[test]"
-	rm -rf build
+	rm -rf build/lib
 	$(FLOORS_ENV)/bin/pytest $(PYTEST_FLAGS)
 
 $(DEMO_ENV)/.ready: pyproject.toml

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from ..instances.errors import require_choice
-from .methods import method_named
+from planbound.cli.methods import method_named
+from planbound.instances.errors import require_choice
 
 INTERRUPTED = 130
 
@@ -48,8 +48,8 @@ def bench(
     quiet: Quiet = False,
 ) -> None:
     """Compare methods on a paper's suite or on your files, with bounds."""
-    from ..experiments.bench import bench as run_bench
-    from ..experiments.studies import suites
+    from planbound.experiments.bench import bench as run_bench
+    from planbound.experiments.studies import suites
 
     if not what:
         for name, studies in suites().items():
@@ -94,7 +94,7 @@ def tune(
     quiet: Quiet = False,
 ) -> None:
     """Find a heuristic's best parameters by Taguchi's method."""
-    from ..experiments.tuning import tune as run_tune
+    from planbound.experiments.tuning import tune as run_tune
 
     with _running(style, quiet) as (progress, show):
         found = run_tune(
@@ -119,8 +119,8 @@ def tune(
 @contextmanager
 def _running(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], None]]]:
     """The progress callback, and how to print tables."""
-    from ..experiments.tables import FORMATS
-    from ..report.terminal import announce, live_runs
+    from planbound.experiments.tables import FORMATS
+    from planbound.report.terminal import announce, live_runs
 
     require_choice("format", style, FORMATS)
     announce(not quiet)

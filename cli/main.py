@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from ..hybrid.interrupts import treat_endings_as_ctrl_c
-from ..instances.errors import InputError, shown
-from . import experiments
+from planbound.cli import experiments
+from planbound.hybrid.interrupts import treat_endings_as_ctrl_c
+from planbound.instances.errors import InputError, shown
 
 log = logging.getLogger("planbound")
 
@@ -97,11 +97,11 @@ def solve(
     quiet: Annotated[bool, Option("--quiet", help="No progress, and only the summary.")] = False,
 ) -> None:
     """Find a plan, a lower bound and the gap between them."""
-    from ..hybrid.options import name_of, supplier_of
-    from ..hybrid.solve import solve as run_solve
-    from ..instances.formats.json_files import json_text
-    from ..report.terminal import announce, live_progress, plan_overview
-    from .saving import require_outputs, save
+    from planbound.cli.saving import require_outputs, save
+    from planbound.hybrid.options import name_of, supplier_of
+    from planbound.hybrid.solve import solve as run_solve
+    from planbound.instances.formats.json_files import json_text
+    from planbound.report.terminal import announce, live_progress, plan_overview
 
     announce(not quiet)
     data = _read_aloud(instance, rounding)
@@ -149,9 +149,9 @@ def frontier(
     as_json: Annotated[bool, Option("--json", help="Print the frontier file instead.")] = False,
 ) -> None:
     """List the plans that no other beats in both objectives."""
-    from ..hybrid.frontier import frontier as run_frontier
-    from ..instances.formats.json_files import json_text
-    from .saving import require_outputs, save
+    from planbound.cli.saving import require_outputs, save
+    from planbound.hybrid.frontier import frontier as run_frontier
+    from planbound.instances.formats.json_files import json_text
 
     data = _read_aloud(instance, rounding)
     require_outputs(instance, out, report, data, as_routes=False)
@@ -171,9 +171,9 @@ def check(
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Price a plan, and list every rule that it breaks. Without one, say how the instance reads."""
-    from ..hybrid import checking, inputs
-    from ..instances.formats.json_files import json_text
-    from ..instances.summary import summary
+    from planbound.hybrid import checking, inputs
+    from planbound.instances.formats.json_files import json_text
+    from planbound.instances.summary import summary
 
     if plan is None:
         data = inputs.read_silently(instance, rounding)
@@ -201,8 +201,8 @@ def generate(
     ] = None,
 ) -> None:
     """Draw an instance from a paper's distributions."""
-    from ..hybrid import inputs
-    from ..instances.formats.json_files import json_text
+    from planbound.hybrid import inputs
+    from planbound.instances.formats.json_files import json_text
 
     if preset is None and not out:
         described = inputs.presets(problem)
@@ -221,8 +221,8 @@ def convert(
     rounding: Rounding = None,
 ) -> None:
     """Save an instance in another format."""
-    from ..hybrid import inputs
-    from .saving import require_another
+    from planbound.cli.saving import require_another
+    from planbound.hybrid import inputs
 
     instance = inputs.read(source, rounding=rounding)
     require_another(source, out)
@@ -237,7 +237,7 @@ def export(
     rounding: Rounding = None,
 ) -> None:
     """Write the MILP for another solver."""
-    from ..hybrid import inputs, modelling
+    from planbound.hybrid import inputs, modelling
 
     modelling.export(inputs.read(instance, rounding=rounding), out, formulation)
 
@@ -247,8 +247,8 @@ app.command()(experiments.tune)
 
 
 def _read_aloud(path: Path, rounding: str | None) -> Any:
-    from ..hybrid.inputs import read_silently
-    from ..instances.summary import summary
+    from planbound.hybrid.inputs import read_silently
+    from planbound.instances.summary import summary
 
     instance = read_silently(path, rounding)
     if log.isEnabledFor(logging.INFO):
@@ -259,8 +259,8 @@ def _read_aloud(path: Path, rounding: str | None) -> Any:
 
 
 def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[str]) -> Any:
-    from ..hybrid.parameters import given_parameters
-    from ..hybrid.problems import problem_of
+    from planbound.hybrid.parameters import given_parameters
+    from planbound.hybrid.problems import problem_of
 
     values: dict[str, Any] = given_parameters(problem_of(instance), heuristic, file)
     for single in singles:

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..instances.errors import InputError, shown
+from planbound.instances.errors import InputError, shown
 
 PRIVATE = "_planbound_method_"  # a module name that workers cannot import
 

@@ -8,12 +8,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..hybrid.interrupts import on_ctrl_c
-from ..hybrid.problems import problem_of
-from ..instances.errors import InputError
-from ..instances.files import require_replaceable, require_writable
-from ..instances.formats.sheets import result_tables
-from ..instances.formats.writing import require_plan_path
+from planbound.hybrid.interrupts import on_ctrl_c
+from planbound.hybrid.problems import problem_of
+from planbound.instances.errors import InputError
+from planbound.instances.files import require_replaceable, require_writable
+from planbound.instances.formats.sheets import result_tables
+from planbound.instances.formats.writing import require_plan_path
 
 
 def require_outputs(
@@ -42,7 +42,7 @@ def save(result: Any, out: Path | None, report: Path | None) -> None:
         with on_ctrl_c(lambda reason: None):  # the solve has stopped already
             failures += _saved(result.write, out, (out.suffix, ".json"))
     if report:
-        from ..report.page import write_report
+        from planbound.report.page import write_report
 
         failures += _saved(lambda path: write_report(result, path), report, (report.suffix,))
     if failures:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from .cache import cache_folder
+from planbound.compiled.cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 

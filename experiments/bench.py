@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..hybrid.inputs import read
-from ..hybrid.options import Method, Options, name_of, require_whole
-from ..hybrid.problems import PROBLEMS
-from ..instances.base import Instance
-from ..instances.errors import InputError, choices, shown
-from ..instances.files import FilePath
-from .campaign import Campaign, Status
-from .charts import Chart
-from .measures import samples_of
-from .runs import Case, Record, Run
-from .studies import BOUNDING, Form, Study, runs_of, suites
-from .tables import Table
+from planbound.experiments.campaign import Campaign, Status
+from planbound.experiments.charts import Chart
+from planbound.experiments.measures import samples_of
+from planbound.experiments.runs import Case, Record, Run
+from planbound.experiments.studies import BOUNDING, Form, Study, runs_of, suites
+from planbound.experiments.tables import Table
+from planbound.hybrid.inputs import read
+from planbound.hybrid.options import Method, Options, name_of, require_whole
+from planbound.hybrid.problems import PROBLEMS
+from planbound.instances.base import Instance
+from planbound.instances.errors import InputError, choices, shown
+from planbound.instances.files import FilePath
 
 Instances = FilePath | Instance | Iterable[FilePath | Instance]
 

@@ -11,17 +11,17 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from ..hybrid.board import Board
-from ..hybrid.compilation import compile_kernels
-from ..hybrid.options import MOST_THREADS, require_whole
-from ..hybrid.problems import PROBLEMS
-from ..hybrid.threads import cores
-from ..instances.errors import InputError
-from ..instances.files import require_writable
-from ..instances.formats.json_files import write_json
-from ..instances.goals import Goal
-from .executors import executor_for
-from .runs import Record, Run, perform
+from planbound.experiments.executors import executor_for
+from planbound.experiments.runs import Record, Run, perform
+from planbound.hybrid.board import Board
+from planbound.hybrid.compilation import compile_kernels
+from planbound.hybrid.options import MOST_THREADS, require_whole
+from planbound.hybrid.problems import PROBLEMS
+from planbound.hybrid.threads import cores
+from planbound.instances.errors import InputError
+from planbound.instances.files import require_writable
+from planbound.instances.formats.json_files import write_json
+from planbound.instances.goals import Goal
 
 log = logging.getLogger("planbound")
 

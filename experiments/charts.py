@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..instances.files import replacing
+from planbound.instances.files import replacing
 
 PER_ROW = 3
 
@@ -24,7 +24,7 @@ class Chart(NamedTuple):
     def write(self, folder: Path) -> None:
         from matplotlib.figure import Figure
 
-        from ..report.drawing import FAINT, axes, colour, legend, plain, plain_numbers
+        from planbound.report.drawing import FAINT, axes, colour, legend, plain, plain_numbers
 
         rows = -(-len(self.panels) // self.columns)
         figure = Figure((max(3.2 * self.columns, 8), 2.9 * rows), layout="constrained")

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .measures import Sample, averaged
-from .studies import Form, Study, drawn
-from .tables import Table
+from planbound.experiments.measures import Sample, averaged
+from planbound.experiments.studies import Form, Study, drawn
+from planbound.experiments.tables import Table
 
 PAPER = "naso"
 FIGURES = (

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import product
 
-from .charts import Chart, Panel
-from .measures import Sample, anova, grouped
-from .studies import Form, Study, drawn
-from .tables import Table
+from planbound.experiments.charts import Chart, Panel
+from planbound.experiments.measures import Sample, anova, grouped
+from planbound.experiments.studies import Form, Study, drawn
+from planbound.experiments.tables import Table
 
 PAPER = "kazemi"
 GOALS = ("lp1", "desirability")

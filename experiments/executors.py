@@ -14,8 +14,8 @@ import cloudpickle
 import psutil
 from loky import ProcessPoolExecutor
 
-from ..hybrid.processes import worker_environment
-from ..instances.errors import InputError, shown
+from planbound.hybrid.processes import worker_environment
+from planbound.instances.errors import InputError, shown
 
 CONNECT_SECONDS = 10
 

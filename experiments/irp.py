@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .measures import Sample
-from .studies import Form, Study, drawn
-from .tables import Table
+from planbound.experiments.measures import Sample
+from planbound.experiments.studies import Form, Study, drawn
+from planbound.experiments.tables import Table
 
 PAPER = "moin"
 METHODS = ("hga1", "hga2", "mhga1", "mhga2", "hybrid")  # the last stands beside their CPLEX

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import stats
 
-from ..hybrid.result import GOAL_NOISE, OPTIMAL_GAP, is_above, relative_gap
-from .runs import Case, Record, Run
+from planbound.experiments.runs import Case, Record, Run
+from planbound.hybrid.result import GOAL_NOISE, OPTIMAL_GAP, is_above, relative_gap
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)

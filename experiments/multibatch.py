@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from .charts import Chart, Panel
-from .measures import Sample, averaged, grouped
-from .studies import Form, Study, drawn
-from .tables import Table
+from planbound.experiments.charts import Chart, Panel
+from planbound.experiments.measures import Sample, averaged, grouped
+from planbound.experiments.studies import Form, Study, drawn
+from planbound.experiments.tables import Table
 
 PAPER = "beheshtinia"
 FACTORS = {"orders": "o", "fleet": "f", "times": "t", "capacity": "c"}

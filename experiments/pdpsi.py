@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .charts import Chart, Panel
-from .measures import Sample, averaged, grouped
-from .studies import Form, Study, drawn
-from .tables import Table
+from planbound.experiments.charts import Chart, Panel
+from planbound.experiments.measures import Sample, averaged, grouped
+from planbound.experiments.studies import Form, Study, drawn
+from planbound.experiments.tables import Table
 
 PAPER = "park-hong"
 SMALL = ["type1-n15", "type1-n18", "type1-n21", "type2-n8", "type2-n10", "type2-n12"]

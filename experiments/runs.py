@@ -10,14 +10,14 @@ from functools import cached_property, lru_cache, partial
 from importlib.metadata import version
 from typing import Any
 
-from ..hybrid.board import Board
-from ..hybrid.compilation import compile_kernels, load_kernels
-from ..hybrid.inputs import generate
-from ..hybrid.options import Method, name_of
-from ..hybrid.problems import PROBLEMS
-from ..hybrid.solve import solve
-from ..instances.base import Instance
-from ..instances.goals import WEIGHTED, Goal
+from planbound.hybrid.board import Board
+from planbound.hybrid.compilation import compile_kernels, load_kernels
+from planbound.hybrid.inputs import generate
+from planbound.hybrid.options import Method, name_of
+from planbound.hybrid.problems import PROBLEMS
+from planbound.hybrid.solve import solve
+from planbound.instances.base import Instance
+from planbound.instances.goals import WEIGHTED, Goal
 
 Record = dict[str, Any]  # a result file, with what its run was
 

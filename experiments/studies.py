@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..hybrid.options import Method
-from ..hybrid.problems import PROBLEMS
-from .charts import Chart
-from .measures import Sample
-from .runs import Case, Run
-from .tables import Table
+from planbound.experiments.charts import Chart
+from planbound.experiments.measures import Sample
+from planbound.experiments.runs import Case, Run
+from planbound.experiments.tables import Table
+from planbound.hybrid.options import Method
+from planbound.hybrid.problems import PROBLEMS
 
 BOUNDING = ("hybrid", "exact")
 

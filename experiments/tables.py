@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..instances.errors import printable
-from ..instances.files import replacing, write_text
-from ..instances.formats.csv_files import csv_text, write_csv
-from ..instances.formats.grid import Sheet
-from ..report.terminal import aligned
+from planbound.instances.errors import printable
+from planbound.instances.files import replacing, write_text
+from planbound.instances.formats.csv_files import csv_text, write_csv
+from planbound.instances.formats.grid import Sheet
+from planbound.report.terminal import aligned
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}

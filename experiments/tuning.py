@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from ..hybrid.options import Options, require_whole
-from ..hybrid.parameters import parameters_of
-from ..hybrid.problems import problem_named
-from ..instances.arrays import Floats, Ints
-from ..instances.base import FORMAT
-from ..instances.errors import InputError, require_choice
-from ..instances.files import FilePath
-from ..instances.formats.json_files import write_json
-from .bench import MOST_SEEDS, Instances, cases_of
-from .campaign import Campaign, Status
-from .charts import Chart, Panel
-from .runs import Run
-from .tables import Table
+from planbound.experiments.bench import MOST_SEEDS, Instances, cases_of
+from planbound.experiments.campaign import Campaign, Status
+from planbound.experiments.charts import Chart, Panel
+from planbound.experiments.runs import Run
+from planbound.experiments.tables import Table
+from planbound.hybrid.options import Options, require_whole
+from planbound.hybrid.parameters import parameters_of
+from planbound.hybrid.problems import problem_named
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.base import FORMAT
+from planbound.instances.errors import InputError, require_choice
+from planbound.instances.files import FilePath
+from planbound.instances.formats.json_files import write_json
 
 SEARCH_SECONDS, QUICK_SECONDS, QUICK_CASES = 3.0, 0.5, 2
 LEAST_RPD = 1e-6  # so that a trial that is best everywhere has a finite ratio

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..instances.exchange import Exchange
-from .budget import Budget
-from .offering import Offering
-from .pace import Pace
-from .parameters import Parameter, Values
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.pace import Pace
+from planbound.heuristics.parameters import Parameter, Values
+from planbound.instances.exchange import Exchange
 
 PARAMETERS = {
     "hot": Parameter(None, (0.4, 0.8, 2.0), 0.001, 100),  # temperatures, in the annealer's scale

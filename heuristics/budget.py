@@ -3,7 +3,7 @@
 import time
 from math import inf, isfinite
 
-from ..instances.exchange import Exchange
+from planbound.instances.exchange import Exchange
 
 
 class Budget:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..instances.arrays import Floats, Ints
+from planbound.instances.arrays import Floats, Ints
 
 
 def ranked_sample(costs: Floats, count: int, rng: np.random.Generator) -> Ints:

@@ -1,7 +1,7 @@
 """Lists inside kernels. One that grows holds its length first."""
 
-from ..compiled.jit import inner
-from ..instances.arrays import Flags, Ints
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Flags, Ints
 
 
 @inner

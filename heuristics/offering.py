@@ -5,8 +5,8 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from ..instances.exchange import Exchange
-from .budget import Budget
+from planbound.heuristics.budget import Budget
+from planbound.instances.exchange import Exchange
 
 SHORTEST_PAUSE = 0.05
 WORK_PER_OFFER = 20  # times what an offer takes

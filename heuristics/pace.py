@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from .budget import Budget
+from planbound.heuristics.budget import Budget
 
 SLICE_SECONDS = 0.02
 FIXED_SLICE = 100  # rounds, where runs must repeat

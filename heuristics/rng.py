@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled.jit import inner
+from planbound.compiled.jit import inner
 
 Rng = NDArray[np.uint64]
 

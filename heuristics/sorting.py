@@ -1,7 +1,7 @@
 """Sorting inside kernels, where numpy's would allocate and is slow to compile."""
 
-from ..compiled.jit import inner
-from ..instances.arrays import Floats, Ints
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats, Ints
 
 
 @inner

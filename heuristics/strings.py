@@ -1,7 +1,7 @@
 """Which stops to cut from a route (Christiaens and Vanden Berghe 2020)."""
 
-from ..compiled.jit import inner
-from .rng import Rng, below, uniform
+from planbound.compiled.jit import inner
+from planbound.heuristics.rng import Rng, below, uniform
 
 SPARING = 0.3  # the chance of leaving some stops in the middle of a string
 

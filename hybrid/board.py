@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager
 from math import inf
 from typing import Any
 
-from ..instances.base import Check, Instance
-from ..instances.exchange import Priced
-from ..instances.goals import Goal
-from .problems import problem_of
-from .result import GOAL_NOISE, OPTIMAL_GAP, Progress, is_above, relative_gap
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import GOAL_NOISE, OPTIMAL_GAP, Progress, is_above, relative_gap
+from planbound.instances.base import Check, Instance
+from planbound.instances.exchange import Priced
+from planbound.instances.goals import Goal
 
 ROUNDING = 1e-10  # taken off every bound, for the floating-point sums behind it
 EXACTLY = 1e-9  # the tolerance to which a plan keeps the rules if it makes no use of the usual one

@@ -4,17 +4,17 @@ from dataclasses import replace
 from math import isclose
 from typing import Any, NamedTuple, get_args
 
-from ..instances.base import Check, Instance, Plan, amount
-from ..instances.errors import InputError, said_once
-from ..instances.files import Source
-from ..instances.formats.book import Book
-from ..instances.formats.opening import opened
-from ..instances.formats.plan_files import SavedPlan, edits, saved_plan
-from ..instances.formats.sheets import cost_rows
-from ..instances.places import Rounding
-from ..instances.reading import Reading
-from .inputs import announce
-from .problems import problem_of
+from planbound.hybrid.inputs import announce
+from planbound.hybrid.problems import problem_of
+from planbound.instances.base import Check, Instance, Plan, amount
+from planbound.instances.errors import InputError, said_once
+from planbound.instances.files import Source
+from planbound.instances.formats.book import Book
+from planbound.instances.formats.opening import opened
+from planbound.instances.formats.plan_files import SavedPlan, edits, saved_plan
+from planbound.instances.formats.sheets import cost_rows
+from planbound.instances.places import Rounding
+from planbound.instances.reading import Reading
 
 
 class Checked(NamedTuple):

@@ -7,15 +7,15 @@ from contextlib import suppress
 from math import inf
 from pathlib import Path
 
-from .. import heuristics, models
-from ..compiled.cache import cache_folder, processor, sources_behind
-from ..heuristics.budget import Budget
-from ..instances.base import Instance
-from .board import Board
-from .problems import Problem
-from .prover import Prover
-from .threads import in_thread
-from .working_units import search
+from planbound import heuristics, models
+from planbound.compiled.cache import cache_folder, processor, sources_behind
+from planbound.heuristics.budget import Budget
+from planbound.hybrid.board import Board
+from planbound.hybrid.problems import Problem
+from planbound.hybrid.prover import Prover
+from planbound.hybrid.threads import in_thread
+from planbound.hybrid.working_units import search
+from planbound.instances.base import Instance
 
 log = logging.getLogger("planbound")
 

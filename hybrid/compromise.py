@@ -4,14 +4,14 @@ from math import inf
 
 import numpy as np
 
-from ..heuristics.budget import Budget
-from ..heuristics.parameters import Values
-from ..instances.base import Instance
-from ..instances.exchange import Exchange
-from ..instances.goals import Goal
-from ..models.task import Task
-from .objectives import Step
-from .working_units import prove, search
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.parameters import Values
+from planbound.hybrid.objectives import Step
+from planbound.hybrid.working_units import prove, search
+from planbound.instances.base import Instance
+from planbound.instances.exchange import Exchange
+from planbound.instances.goals import Goal
+from planbound.models.task import Task
 
 Pair = tuple[float, float]
 

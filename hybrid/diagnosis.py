@@ -4,16 +4,16 @@ from concurrent.futures import wait
 from math import ceil, floor, inf
 from typing import Any
 
-from ..heuristics.budget import Budget
-from ..instances.base import Instance, amount
-from ..instances.errors import joined
-from ..instances.limits import Limit
-from .board import Board
-from .compilation import compile_kernels, warm_heuristics
-from .interrupts import on_ctrl_c
-from .problems import problem_of
-from .threads import in_thread
-from .working_units import search, users_network
+from planbound.heuristics.budget import Budget
+from planbound.hybrid.board import Board
+from planbound.hybrid.compilation import compile_kernels, warm_heuristics
+from planbound.hybrid.interrupts import on_ctrl_c
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.threads import in_thread
+from planbound.hybrid.working_units import search, users_network
+from planbound.instances.base import Instance, amount
+from planbound.instances.errors import joined
+from planbound.instances.limits import Limit
 
 LEAST_SECONDS, MOST_SECONDS = 1.0, 10.0
 OVERTIME, MOST_OVERTIME = 0.05, 3.0  # after the time limit: its share, and seconds

@@ -11,23 +11,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..heuristics.budget import Budget
-from ..instances.arrays import Floats
-from ..instances.base import Instance, Plan, amount
-from ..instances.errors import InputError
-from ..instances.files import FilePath
-from ..instances.formats.writing import write_plan
-from ..models.task import Task
-from .checking import plan_tables
-from .compilation import compile_kernels
-from .interrupts import on_ctrl_c
-from .objectives import Archive, Step
-from .options import Options
-from .problems import problem_of
-from .prover import Prover
-from .schedule import GRACE, POLL
-from .threads import default_threads, in_thread
-from .working_units import search
+from planbound.heuristics.budget import Budget
+from planbound.hybrid.checking import plan_tables
+from planbound.hybrid.compilation import compile_kernels
+from planbound.hybrid.interrupts import on_ctrl_c
+from planbound.hybrid.objectives import Archive, Step
+from planbound.hybrid.options import Options
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.prover import Prover
+from planbound.hybrid.schedule import GRACE, POLL
+from planbound.hybrid.threads import default_threads, in_thread
+from planbound.hybrid.working_units import search
+from planbound.instances.arrays import Floats
+from planbound.instances.base import Instance, Plan, amount
+from planbound.instances.errors import InputError
+from planbound.instances.files import FilePath
+from planbound.instances.formats.writing import write_plan
+from planbound.models.task import Task
 
 SEARCHES = 16  # in each thread, over the whole time
 TIE_BREAK = 1e-3  # the weight of the other objective at an end of the frontier

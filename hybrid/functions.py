@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Mapping
 from contextlib import suppress
 
-from ..instances.base import FORMAT, Instance, Plan
-from ..instances.errors import InputError, listed
-from .board import Board
-from .checking import check, checked
-from .options import Function, name_of
+from planbound.hybrid.board import Board
+from planbound.hybrid.checking import check, checked
+from planbound.hybrid.options import Function, name_of
+from planbound.instances.base import FORMAT, Instance, Plan
+from planbound.instances.errors import InputError, listed
 
 
 def plan_by(function: Function, instance: Instance, seed: int, seconds: float) -> Plan | None:

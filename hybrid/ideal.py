@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from ..instances.base import Instance, Plan
-from ..instances.errors import InputError
-from ..instances.goals import WEIGHTED, Goal
-from .board import Board
-from .compilation import compile_kernels
-from .objectives import Step
-from .options import Options
-from .problems import problem_of
-from .result import OPTIMAL_GAP
-from .schedule import Schedule
-from .working_units import counting_bound
+from planbound.hybrid.board import Board
+from planbound.hybrid.compilation import compile_kernels
+from planbound.hybrid.objectives import Step
+from planbound.hybrid.options import Options
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import OPTIMAL_GAP
+from planbound.hybrid.schedule import Schedule
+from planbound.hybrid.working_units import counting_bound
+from planbound.instances.base import Instance, Plan
+from planbound.instances.errors import InputError
+from planbound.instances.goals import WEIGHTED, Goal
 
 SHARE = 0.25  # of the time, at most, for each objective
 

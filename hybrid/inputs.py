@@ -3,13 +3,13 @@
 import logging
 from functools import partial
 
-from ..instances.base import Instance
-from ..instances.errors import InputError
-from ..instances.files import Source
-from ..instances.formats.instance_files import read_instance
-from ..instances.reading import Reading
-from .options import require_whole
-from .problems import PROBLEMS, problem_named
+from planbound.hybrid.options import require_whole
+from planbound.hybrid.problems import PROBLEMS, problem_named
+from planbound.instances.base import Instance
+from planbound.instances.errors import InputError
+from planbound.instances.files import Source
+from planbound.instances.formats.instance_files import read_instance
+from planbound.instances.reading import Reading
 
 log = logging.getLogger("planbound")
 

@@ -3,14 +3,14 @@
 from math import inf
 from typing import Any
 
-from ..instances.base import Instance, Plan
-from ..instances.errors import InputError, require_choice, shown
-from ..instances.files import FilePath, Source, require_writable
-from ..models.export import SUFFIXES, write_model
-from ..models.formulation import Formulation, Unfit, Values, why_too_large
-from .checking import valid_start
-from .problems import FORMULATIONS, problem_of
-from .working_units import users_network
+from planbound.hybrid.checking import valid_start
+from planbound.hybrid.problems import FORMULATIONS, problem_of
+from planbound.hybrid.working_units import users_network
+from planbound.instances.base import Instance, Plan
+from planbound.instances.errors import InputError, require_choice, shown
+from planbound.instances.files import FilePath, Source, require_writable
+from planbound.models.export import SUFFIXES, write_model
+from planbound.models.formulation import Formulation, Unfit, Values, why_too_large
 
 
 def build_model(
@@ -19,7 +19,7 @@ def build_model(
     """A plain Pyomo ConcreteModel. With `start`, its variables hold that plan's values."""
     import pyomo.environ as pyo
 
-    from ..models.solutions import plan_reader
+    from planbound.models.solutions import plan_reader
 
     formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
     require_choice("formulation", formulation, FORMULATIONS)

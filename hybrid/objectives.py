@@ -3,13 +3,13 @@
 from math import inf
 from typing import Any
 
-from ..instances.base import Instance
-from ..instances.exchange import Exchange
-from ..models.task import Task
-from .board import Board
-from .problems import problem_of
-from .result import OPTIMAL_GAP
-from .working_units import prove
+from planbound.hybrid.board import Board
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import OPTIMAL_GAP
+from planbound.hybrid.working_units import prove
+from planbound.instances.base import Instance
+from planbound.instances.exchange import Exchange
+from planbound.models.task import Task
 
 DISTINCT = 1e-6  # the relative difference from which two values count as different
 

@@ -6,9 +6,9 @@ from math import inf
 from numbers import Integral, Real
 from typing import Any
 
-from ..instances.errors import InputError, require_choice, shown
-from ..instances.goals import GOALS, WEIGHTED, Goal
-from .problems import FORMULATIONS, Problem
+from planbound.hybrid.problems import FORMULATIONS, Problem
+from planbound.instances.errors import InputError, require_choice, shown
+from planbound.instances.goals import GOALS, WEIGHTED, Goal
 
 DEFAULT_SECONDS = 60.0
 LONGEST_SECONDS = 1e7

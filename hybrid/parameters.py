@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..heuristics.parameters import Parameter
-from ..instances.base import require_header
-from ..instances.errors import InputError, require_choice, shown
-from ..instances.files import Source
-from ..instances.formats.opening import opened_json
-from .problems import Problem
+from planbound.heuristics.parameters import Parameter
+from planbound.hybrid.problems import Problem
+from planbound.instances.base import require_header
+from planbound.instances.errors import InputError, require_choice, shown
+from planbound.instances.files import Source
+from planbound.instances.formats.opening import opened_json
 
 
 def parameters_of(problem: Problem, heuristic: str) -> Mapping[str, Parameter]:

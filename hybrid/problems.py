@@ -6,8 +6,8 @@ from importlib import import_module
 from math import inf
 from typing import Any
 
-from ..instances.base import Instance
-from ..instances.errors import InputError, require_choice, shown
+from planbound.instances.base import Instance
+from planbound.instances.errors import InputError, require_choice, shown
 
 FORMULATIONS = ("strong", "paper")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import psutil
 
-from ..compiled.cache import INHERITED, cache_root
+from planbound.compiled.cache import INHERITED, cache_root
 
 SINGLE_THREADED = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 PATIENCE = 5.0  # seconds, for what should take none

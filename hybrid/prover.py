@@ -11,12 +11,12 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from ..instances.base import Instance
-from ..instances.exchange import Priced
-from ..models.formulation import MEMORY_BUDGET
-from ..models.task import Task
-from .board import Board
-from .processes import PATIENCE, Child
+from planbound.hybrid.board import Board
+from planbound.hybrid.processes import PATIENCE, Child
+from planbound.instances.base import Instance
+from planbound.instances.exchange import Priced
+from planbound.models.formulation import MEMORY_BUDGET
+from planbound.models.task import Task
 
 
 class Prover:

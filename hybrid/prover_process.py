@@ -9,13 +9,13 @@ from contextlib import suppress
 from math import inf
 from typing import IO, Any
 
-from ..instances.base import Instance
-from ..models.task import Task
-from .board import Board
-from .compromise import narrow
-from .objectives import sweep
-from .problems import problem_of
-from .working_units import prove
+from planbound.hybrid.board import Board
+from planbound.hybrid.compromise import narrow
+from planbound.hybrid.objectives import sweep
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.working_units import prove
+from planbound.instances.base import Instance
+from planbound.models.task import Task
 
 
 class Relay(Board):

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..instances.base import Instance, Plan, amount, cost_lines, figure_lines
-from ..instances.files import FilePath
-from ..instances.formats.frames import as_frames
-from ..instances.formats.writing import write_plan
-from ..instances.goals import Goal
-from .checking import plan_tables
-from .problems import problem_of
+from planbound.hybrid.checking import plan_tables
+from planbound.hybrid.problems import problem_of
+from planbound.instances.base import Instance, Plan, amount, cost_lines, figure_lines
+from planbound.instances.files import FilePath
+from planbound.instances.formats.frames import as_frames
+from planbound.instances.formats.writing import write_plan
+from planbound.instances.goals import Goal
 
 OPTIMAL_GAP = 1e-6
 GOAL_NOISE = 1e-9  # a goal's value is a difference of ratios near 1

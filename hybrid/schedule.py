@@ -4,18 +4,18 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from math import inf
 
-from ..heuristics.budget import Budget
-from ..instances.base import Instance
-from ..models.task import Task
-from .board import Board
-from .compromise import steered_search
-from .functions import run_function
-from .options import DEFAULT_SECONDS, Method, Options
-from .problems import problem_of
-from .prover import Prover
-from .result import Progress
-from .threads import in_thread
-from .working_units import search
+from planbound.heuristics.budget import Budget
+from planbound.hybrid.board import Board
+from planbound.hybrid.compromise import steered_search
+from planbound.hybrid.functions import run_function
+from planbound.hybrid.options import DEFAULT_SECONDS, Method, Options
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.prover import Prover
+from planbound.hybrid.result import Progress
+from planbound.hybrid.threads import in_thread
+from planbound.hybrid.working_units import search
+from planbound.instances.base import Instance
+from planbound.models.task import Task
 
 Callback = Callable[[Progress], object]
 

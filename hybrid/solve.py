@@ -6,23 +6,23 @@ from functools import cache
 from importlib.metadata import version
 from math import isfinite
 
-from ..instances.base import Instance, Plan
-from ..instances.files import Source
-from ..instances.goals import WEIGHTED, Goal
-from .board import Board
-from .checking import check, valid_start
-from .compilation import compile_kernels, load_kernels
-from .diagnosis import explain_no_plan
-from .functions import plan_by
-from .ideal import aim
-from .interrupts import on_ctrl_c
-from .options import Function, Method, Options, name_of
-from .parameters import given_parameters
-from .problems import problem_of
-from .result import OPTIMAL_GAP, Result
-from .schedule import Callback, Schedule
-from .threads import default_threads
-from .working_units import counting_bound
+from planbound.hybrid.board import Board
+from planbound.hybrid.checking import check, valid_start
+from planbound.hybrid.compilation import compile_kernels, load_kernels
+from planbound.hybrid.diagnosis import explain_no_plan
+from planbound.hybrid.functions import plan_by
+from planbound.hybrid.ideal import aim
+from planbound.hybrid.interrupts import on_ctrl_c
+from planbound.hybrid.options import Function, Method, Options, name_of
+from planbound.hybrid.parameters import given_parameters
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import OPTIMAL_GAP, Result
+from planbound.hybrid.schedule import Callback, Schedule
+from planbound.hybrid.threads import default_threads
+from planbound.hybrid.working_units import counting_bound
+from planbound.instances.base import Instance, Plan
+from planbound.instances.files import Source
+from planbound.instances.goals import WEIGHTED, Goal
 
 
 def solve(

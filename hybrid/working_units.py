@@ -3,14 +3,14 @@
 from math import inf, isfinite
 from typing import Any
 
-from ..heuristics.budget import Budget
-from ..heuristics.parameters import Values
-from ..instances.base import Instance
-from ..instances.exchange import CLOSED, Exchange, Priced
-from ..instances.scale import TYPICAL, Scale, ScaledNetwork
-from ..instances.tolerance import ROUNDING_SHARE, TOLERANCE
-from ..models.task import Task
-from .problems import problem_of
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.parameters import Values
+from planbound.hybrid.problems import problem_of
+from planbound.instances.base import Instance
+from planbound.instances.exchange import CLOSED, Exchange, Priced
+from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork
+from planbound.instances.tolerance import ROUNDING_SHARE, TOLERANCE
+from planbound.models.task import Task
 
 HEADROOM = 16  # times the cost that a proof expects: the most that it lets one choice cost
 NOISE = 1e-6  # in working units: a bound up to this may be what is left of 0

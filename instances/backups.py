@@ -17,7 +17,7 @@ from pathlib import Path
 
 import platformdirs
 
-from .errors import printable
+from planbound.instances.errors import printable
 
 log = logging.getLogger("planbound")
 

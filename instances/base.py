@@ -8,12 +8,12 @@ from functools import cache
 from math import fsum
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin, get_type_hints
 
-from .columnar import Columnar, parse_columnar
-from .errors import InputError, choices, near_match, said_once, shown
-from .files import FilePath
-from .goals import Goal
-from .reading import Reading
-from .tables import Matrix, Row, Window, parse_settings, parse_table
+from planbound.instances.columnar import Columnar, parse_columnar
+from planbound.instances.errors import InputError, choices, near_match, said_once, shown
+from planbound.instances.files import FilePath
+from planbound.instances.goals import Goal
+from planbound.instances.reading import Reading
+from planbound.instances.tables import Matrix, Row, Window, parse_settings, parse_table
 
 FORMAT = 1  # what is written, unless a rule needs a later one
 NEWEST_FORMAT = 2
@@ -143,7 +143,9 @@ class Instance(Tables):
 
     def write(self, path: FilePath) -> None:
         """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
-        from .formats.writing import write_instance  # which needs this module's classes
+        from planbound.instances.formats.writing import (
+            write_instance,  # which needs this module's classes
+        )
 
         write_instance(self, path)
 
@@ -229,13 +231,13 @@ class Plan(Tables):
 
     def write(self, path: FilePath) -> None:
         """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
-        from .formats.writing import write_plan
+        from planbound.instances.formats.writing import write_plan
 
         write_plan(self.document(), type(self), path)
 
     def tables(self, frame: Callable[[Any], Any] | None = None) -> dict[str, Any]:
         """The decisions by table, as lists of dicts or as `frame` makes them of their columns."""
-        from .formats.frames import as_frames
+        from planbound.instances.formats.frames import as_frames
 
         return as_frames(self.to_dict()["plan"], type(self), frame)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from .columns import CLOCK, LARGEST, NUMERIC, Allowed
+from planbound.instances.columns import CLOCK, LARGEST, NUMERIC, Allowed
 
 DAY = 24 * 60
 LATEST = 7 * DAY

@@ -9,8 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import TypeAdapter, ValidationError
 
-from .errors import FAULTS_SHOWN, shown
-from .tables import Row, as_written, cell, columns_of, misspelling_of, parse_row, parse_table
+from planbound.instances.errors import FAULTS_SHOWN, shown
+from planbound.instances.tables import (
+    Row,
+    as_written,
+    cell,
+    columns_of,
+    misspelling_of,
+    parse_row,
+    parse_table,
+)
 
 R = TypeVar("R", bound=Row)
 Rows = NDArray[np.int64]

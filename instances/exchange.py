@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from .goals import Goal
+from planbound.instances.goals import Goal
 
 CLOSED = 3e-7  # a relative gap at which a proof stops, well within what counts as optimal
 

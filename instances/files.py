@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .backups import Content, Ledger, keep_file, keep_tables, stale_tables
-from .errors import InputError
+from planbound.instances.backups import Content, Ledger, keep_file, keep_tables, stale_tables
+from planbound.instances.errors import InputError
 
 FilePath = str | os.PathLike[str]
 Source = FilePath | Mapping[str, Any]

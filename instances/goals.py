@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import InputError, require_choice, shown
+from planbound.instances.errors import InputError, require_choice, shown
 
 WEIGHTED = "weighted"
 POWERS = {"lp1": 1, "lp2": 2, "lpinf": np.inf}

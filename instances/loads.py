@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from .arrays import Floats
-from .scale import MARGIN, Scale, ordinary
-from .tolerance import LAST_DIGITS, TOLERANCE
+from planbound.instances.arrays import Floats
+from planbound.instances.scale import MARGIN, Scale, ordinary
+from planbound.instances.tolerance import LAST_DIGITS, TOLERANCE
 
 MOST_STEPS = 10**6  # of a measure in the largest value; any float is near some finer fraction
 MOST_WHOLE = 2000  # measures in a full load, up to which the measure is the working unit

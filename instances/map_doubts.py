@@ -4,9 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import Flags, Floats
-from .errors import joined, shown
-from .places import MappedInstance, Place, distance_matrix, left_to_coordinates, place_tables
+from planbound.instances.arrays import Flags, Floats
+from planbound.instances.errors import joined, shown
+from planbound.instances.places import (
+    MappedInstance,
+    Place,
+    distance_matrix,
+    left_to_coordinates,
+    place_tables,
+)
 
 FAR = 20  # times the extent of the other places
 OTHER_SCALE = 5  # roads are never this many times longer, or shorter, than straight lines

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .scale import OUTLYING, ordinary
+from planbound.instances.scale import OUTLYING, ordinary
 
 
 def distances_from(leg: NDArray[np.float64], origin: int) -> NDArray[np.float64]:

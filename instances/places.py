@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from .arrays import Flags, Floats
-from .base import FORMAT, NEWEST_FORMAT, Instance
-from .columns import Amount, Id, Latitude, Longitude, Number
-from .errors import shown
-from .tables import Matrix, Row, cell, repeated, unknown
+from planbound.instances.arrays import Flags, Floats
+from planbound.instances.base import FORMAT, NEWEST_FORMAT, Instance
+from planbound.instances.columns import Amount, Id, Latitude, Longitude, Number
+from planbound.instances.errors import shown
+from planbound.instances.tables import Matrix, Row, cell, repeated, unknown
 
 EARTH_RADIUS_KM = 6371.0
 MOST_PLACES = 3000
@@ -64,7 +64,7 @@ class MappedInstance(Instance):
         return among(np.ones(len(self.places), np.bool_))
 
     def doubts(self) -> Iterable[str]:
-        from .map_doubts import map_doubts  # which needs this module's classes
+        from planbound.instances.map_doubts import map_doubts  # which needs this module's classes
 
         return map_doubts(self)
 

@@ -10,9 +10,9 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .base import Instance
-from .tolerance import ROUNDING_SHARE, TOLERANCE
+from planbound.instances.arrays import Floats
+from planbound.instances.base import Instance
+from planbound.instances.tolerance import ROUNDING_SHARE, TOLERANCE
 
 Numbers = TypeVar("Numbers", float, Floats)
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
-from .base import Instance
-from .clock import clock
-from .columnar import Columnar
-from .errors import printable, shown
-from .formats.sheets import unit_of
-from .places import MappedInstance
-from .tables import Holds, Row, columns_of, holds
+from planbound.instances.arrays import Floats
+from planbound.instances.base import Instance
+from planbound.instances.clock import clock
+from planbound.instances.columnar import Columnar
+from planbound.instances.errors import printable, shown
+from planbound.instances.formats.sheets import unit_of
+from planbound.instances.places import MappedInstance
+from planbound.instances.tables import Holds, Row, columns_of, holds
 
 WIDTH = 100
 _NOT_RANGED = ("x", "y", "distance")  # the line of distances stands for these

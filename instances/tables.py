@@ -11,8 +11,8 @@ from typing import Any, ClassVar, Literal, NamedTuple, TypeVar, get_args, get_or
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from .columns import CLOCK, Allowed
-from .errors import FAULTS_SHOWN, InputError, choices, near_match, shown
+from planbound.instances.columns import CLOCK, Allowed
+from planbound.instances.errors import FAULTS_SHOWN, InputError, choices, near_match, shown
 
 
 class Row(BaseModel):

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..instances.arrays import Flags, Floats, Ints
-from .highs import LinearProgram, LpSolution
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.models.highs import LinearProgram, LpSolution
 
 WIDEST_BOX = 1e8
 

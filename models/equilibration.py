@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..instances.arrays import Floats
-from ..instances.loads import common_measure
+from planbound.instances.arrays import Floats
+from planbound.instances.loads import common_measure
 
 LARGEST = 2.0**14  # a bound or coefficient that is left as it is
 TARGET = 2.0**10

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ..instances.files import FilePath, replacing
+from planbound.instances.files import FilePath, replacing
 
 SUFFIXES = (".mps", ".lp")
 LONGEST_NAME = 200

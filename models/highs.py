@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..instances.arrays import Floats, Ints
-from .equilibration import equilibrated, objective_unit
-from .formulation import Value, Values
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.equilibration import equilibrated, objective_unit
+from planbound.models.formulation import Value, Values
 
 Status = highspy.HighsModelStatus
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..instances.exchange import Exchange
-from .formulation import Formulation, Unfit, Value, Values, why_too_large
-from .highs import MipOutcome, MixedIntegerProgram
-from .retries import solve_checked
-from .task import Task
+from planbound.instances.exchange import Exchange
+from planbound.models.formulation import Formulation, Unfit, Value, Values, why_too_large
+from planbound.models.highs import MipOutcome, MixedIntegerProgram
+from planbound.models.retries import solve_checked
+from planbound.models.task import Task
 
 
 class Catalogue:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled.jit import inner
-from ..instances.arrays import Flags, Floats, Ints
-from ..instances.paths import by_nearness
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.paths import by_nearness
 
 LONGEST_MEMORY = 62  # nodes, for a bit each in one integer
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from math import inf
 from typing import Any
 
-from ..instances.exchange import CLOSED
-from .formulation import Value
-from .highs import MipOutcome, MixedIntegerProgram
+from planbound.instances.exchange import CLOSED
+from planbound.models.formulation import Value
+from planbound.models.highs import MipOutcome, MixedIntegerProgram
 
 Decisions = Callable[[Value], Iterable[Any]]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled.jit import kernel
-from ..instances.arrays import Floats, Ints
+from planbound.compiled.jit import kernel
+from planbound.instances.arrays import Floats, Ints
 
 LARGEST_SET = 100
 VIOLATED = 0.02

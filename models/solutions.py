@@ -7,8 +7,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 
-from ..instances.errors import InputError
-from .formulation import Formulation
+from planbound.instances.errors import InputError
+from planbound.models.formulation import Formulation
 
 FRACTIONAL = 1e-3  # far beyond any solver's tolerance
 

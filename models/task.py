@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..instances.goals import Goal
+from planbound.instances.goals import Goal
 
 
 class Task(NamedTuple):

@@ -6,10 +6,10 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
-from ..instances.clock import clock
-from ..instances.concrete import Instance, Plan
-from ..instances.concrete.plan import shifts, vehicles_used, volumes
-from .drawing import (
+from planbound.instances.clock import clock
+from planbound.instances.concrete import Instance, Plan
+from planbound.instances.concrete.plan import shifts, vehicles_used, volumes
+from planbound.report.drawing import (
     BLUE,
     GREEN,
     NAVY,

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
 
-from ..instances.discount import Instance, Plan
-from ..instances.discount.plan import shipments
-from ..instances.errors import printable
-from .drawing import (
+from planbound.instances.discount import Instance, Plan
+from planbound.instances.discount.plan import shipments
+from planbound.instances.errors import printable
+from planbound.report.drawing import (
     SMALL,
     Bar,
     Picture,

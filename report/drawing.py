@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.patches import Patch
 
-from ..instances.errors import printable
+from planbound.instances.errors import printable
 
 WIDTH, TALLEST, ROW_HEIGHT = 9.0, 11.0, 0.24  # inches
 SMALL = 8  # points

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..instances.irp import Instance, Plan
-from ..instances.irp.plan import stock_levels
-from .drawing import SMALL, Picture, axes, height_for, label_rows, plain, points
-from .maps import route_map
+from planbound.instances.irp import Instance, Plan
+from planbound.instances.irp.plan import stock_levels
+from planbound.report.drawing import SMALL, Picture, axes, height_for, label_rows, plain, points
+from planbound.report.maps import route_map
 
 MOST_MAPS = 36
 

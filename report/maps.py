@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.linalg import eigh
 
-from ..instances.arrays import Flags, Floats, Ints
-from ..instances.places import MappedInstance
-from .drawing import GREY, PALE, SMALL, axes, colour, plain, points
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.places import MappedInstance
+from planbound.report.drawing import GREY, PALE, SMALL, axes, colour, plain, points
 
 FEW, CROWDED = 10, 150  # places
 

@@ -4,9 +4,9 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from ..instances.multibatch import Instance, Plan
-from ..instances.multibatch.plan import timed_batches, timed_runs
-from .drawing import GREY, Bar, Picture, colours, gantt, height_for, legend
+from planbound.instances.multibatch import Instance, Plan
+from planbound.instances.multibatch.plan import timed_batches, timed_runs
+from planbound.report.drawing import GREY, Bar, Picture, colours, gantt, height_for, legend
 
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:

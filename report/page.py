@@ -11,15 +11,15 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from ..hybrid.frontier import Frontier
-from ..hybrid.problems import problem_of
-from ..hybrid.result import Result
-from ..instances.backups import Content
-from ..instances.base import amount, brief
-from ..instances.errors import InputError, printable, shown
-from ..instances.files import FilePath, require_writable, write_text
-from .drawing import WIDTH, Picture
-from .results import plot_frontier, plot_progress
+from planbound.hybrid.frontier import Frontier
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import Result
+from planbound.instances.backups import Content
+from planbound.instances.base import amount, brief
+from planbound.instances.errors import InputError, printable, shown
+from planbound.instances.files import FilePath, require_writable, write_text
+from planbound.report.drawing import WIDTH, Picture
+from planbound.report.results import plot_frontier, plot_progress
 
 ROWS_SHOWN = 1000
 STYLE: Any = {"svg.fonttype": "none", "font.size": 9, "text.usetex": False, "text.parse_math": True}

@@ -6,10 +6,22 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..instances.pdpsi import Instance, Plan
-from ..instances.pdpsi.plan import TimedRoute, timed_routes, timed_runs, vehicles_used
-from .drawing import BLUE, GREEN, GREY, ORANGE, PALE, RED, Bar, Picture, gantt, height_for, legend
-from .maps import route_map
+from planbound.instances.pdpsi import Instance, Plan
+from planbound.instances.pdpsi.plan import TimedRoute, timed_routes, timed_runs, vehicles_used
+from planbound.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALE,
+    RED,
+    Bar,
+    Picture,
+    gantt,
+    height_for,
+    legend,
+)
+from planbound.report.maps import route_map
 
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:

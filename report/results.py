@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..hybrid.result import Result
-from .drawing import FAINT, NAVY, SMALL, axes, legend, plain_numbers
+from planbound.hybrid.result import Result
+from planbound.report.drawing import FAINT, NAVY, SMALL, axes, legend, plain_numbers
 
 if TYPE_CHECKING:
-    from ..hybrid.frontier import Frontier
+    from planbound.hybrid.frontier import Frontier
 
 MOST_NUMBERED = 30
 

@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..hybrid.problems import problem_of
-from ..hybrid.result import Progress, Result
-from ..instances.base import amount, brief
-from ..instances.errors import printable
+from planbound.hybrid.problems import problem_of
+from planbound.hybrid.result import Progress, Result
+from planbound.instances.base import amount, brief
+from planbound.instances.errors import printable
 
 ROWS_SHOWN = 20
 

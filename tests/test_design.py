@@ -21,7 +21,6 @@ LIBRARIES = {
     "numba": {"compiled"},
     "matplotlib": {"report", "experiments/charts.py"},
     "typer": {"cli"},
-    "planbound": set(),
     "pyvrp": set(),
 }
 FILES = {
@@ -38,9 +37,8 @@ def imports(source):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = ["", *source.parts[: -node.level]] if node.level else []
-            module = node.module.split(".") if node.module else []
-            yield from ([*base, *module, alias.name] for alias in node.names)
+            module = node.module.removeprefix("planbound").split(".")
+            yield from ([*module, alias.name] for alias in node.names)
 
 
 def test_layers_import_only_what_is_below_them():

@@ -1,11 +1,11 @@
 """Heuristics for ready-mixed concrete."""
 
-from ...instances.concrete.network import Network
-from ...instances.exchange import Exchange
-from ..budget import Budget
-from ..parameters import Values, with_defaults
-from . import ga, search
-from .builder import dispatch
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.concrete import ga, search
+from planbound.heuristics.concrete.builder import dispatch
+from planbound.heuristics.parameters import Values, with_defaults
+from planbound.instances.concrete.network import Network
+from planbound.instances.exchange import Exchange
 
 PARAMETERS = {"search": search.PARAMETERS, "ga": ga.PARAMETERS}
 

@@ -5,11 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...instances.arrays import Floats, Ints
-from ...instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
-from ..rng import new_rng
-from .rounds import find_lateness, run_rounds
-from .state import (
+from planbound.heuristics.concrete.rounds import find_lateness, run_rounds
+from planbound.heuristics.concrete.state import (
     AT_DOCK,
     BEST_COST,
     CONCEDED,
@@ -29,6 +26,9 @@ from .state import (
     Move,
     State,
 )
+from planbound.heuristics.rng import new_rng
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
 
 MOST_TICKS = 2000
 SHARED, NEARBY_PLANTS = 0.8, 5  # the share of lateness that counts at the plants around

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...compiled.jit import kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import HIRED, Network, Schedule
-from .dsca import Docks, schedule_docks
-from .tsca import NONE, Fleet, schedule_trucks, total_cost
+from planbound.compiled.jit import kernel
+from planbound.heuristics.concrete.dsca import Docks, schedule_docks
+from planbound.heuristics.concrete.tsca import NONE, Fleet, schedule_trucks, total_cost
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import HIRED, Network, Schedule
 
 
 class Builder:

@@ -1,8 +1,8 @@
 """What a truck's day costs, for all heuristics."""
 
-from ...compiled.jit import inner
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import HIRED
+from planbound.compiled.jit import inner
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import HIRED
 
 
 @inner

@@ -5,11 +5,8 @@ No later start is ever worse: it leaves the truck more time, and the concrete le
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import OUTSOURCED
-from ..rng import uniform
-from .state import (
+from planbound.compiled.jit import inner
+from planbound.heuristics.concrete.state import (
     AT_DOCK,
     LOADS,
     NEXT,
@@ -22,6 +19,9 @@ from .state import (
     link,
     touch,
 )
+from planbound.heuristics.rng import uniform
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import OUTSOURCED
 
 TOUCHING = 1e-9
 MOST_PASSED = 8

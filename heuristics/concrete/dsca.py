@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import OUTSOURCED
-from ..lists import copy
-from ..sorting import sort_by
+from planbound.compiled.jit import inner
+from planbound.heuristics.lists import copy
+from planbound.heuristics.sorting import sort_by
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import OUTSOURCED
 
 TOUCHING = 1e-9
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...instances.arrays import Ints
-from ...instances.concrete.network import Network
-from ...instances.exchange import Exchange
-from ..budget import Budget
-from ..offering import Offering
-from ..parameters import Parameter, Values, count
-from .builder import Builder
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.concrete.builder import Builder
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.parameters import Parameter, Values, count
+from planbound.instances.arrays import Ints
+from planbound.instances.concrete.network import Network
+from planbound.instances.exchange import Exchange
 
 GENERATIONS = 200
 PARAMETERS = {

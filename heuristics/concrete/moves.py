@@ -1,11 +1,8 @@
 """The search's moves. Each changes trucks or a pour's time, and lists the jobs to fit anew."""
 
-from ...compiled.jit import inner
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import OUTSOURCED
-from ..rng import below, uniform
-from .docks import first_from
-from .state import (
+from planbound.compiled.jit import inner
+from planbound.heuristics.concrete.docks import first_from
+from planbound.heuristics.concrete.state import (
     IN_PLACE,
     NEXT,
     NONE,
@@ -20,6 +17,9 @@ from .state import (
     touch,
     want,
 )
+from planbound.heuristics.rng import below, uniform
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import OUTSOURCED
 
 # The kinds of move end at these shares.
 SHIFT, RETIME, REPLANT, OUTSOURCE, SWAP_LOADS, SWAP_TAILS, SWAP_JOBS = (

@@ -2,15 +2,10 @@
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import OUTSOURCED
-from ..lists import copy
-from ..rng import below, uniform
-from .docks import TOUCHING, fit, lift, load_end, retime
-from .moves import propose
-from .state import (
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.concrete.docks import TOUCHING, fit, lift, load_end, retime
+from planbound.heuristics.concrete.moves import propose
+from planbound.heuristics.concrete.state import (
     AT_DOCK,
     BEST_COST,
     CONCEDED,
@@ -37,6 +32,11 @@ from .state import (
     price_truck,
     settle,
 )
+from planbound.heuristics.lists import copy
+from planbound.heuristics.rng import below, uniform
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import OUTSOURCED
 
 MOVES_PER_ROUND = 100
 SOUND = 1e-6  # minutes of lateness in all, well within the checker's tolerance

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Floats, Ints
-from ...instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
-from ...instances.exchange import Exchange
-from ..budget import Budget
-from ..offering import Offering
-from ..pace import Pace
-from ..parameters import Parameter, Values
-from .annealer import Annealer, Climate
-from .builder import dispatch
-from .timing import retimed
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.concrete.annealer import Annealer, Climate
+from planbound.heuristics.concrete.builder import dispatch
+from planbound.heuristics.concrete.timing import retimed
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.pace import Pace
+from planbound.heuristics.parameters import Parameter, Values
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
+from planbound.instances.exchange import Exchange
 
 SHARES = (0.03, 0.87)  # of the budget, for the first two coolings of the whole day
 LATER_SHARE, PART_SHARE = 0.2, 0.01

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Flags, Floats, Ints
-from ...instances.concrete.day import Day
-from ..rng import Rng
-from .costs import closing_cost, opening_cost
+from planbound.compiled.jit import inner
+from planbound.heuristics.concrete.costs import closing_cost, opening_cost
+from planbound.heuristics.rng import Rng
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.concrete.day import Day
 
 NONE = -1
 NEXT, PREVIOUS = range(2)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ...instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
+from planbound.instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
 
 LATENESS = 1e4  # times the cost of a minute
 

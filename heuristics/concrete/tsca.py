@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ...instances.concrete.day import Day
-from ...instances.concrete.network import HIRED, OUTSOURCED
-from ..sorting import sort_by
-from .costs import closing_cost, opening_cost
-from .dsca import TOUCHING, Docks
+from planbound.compiled.jit import inner
+from planbound.heuristics.concrete.costs import closing_cost, opening_cost
+from planbound.heuristics.concrete.dsca import TOUCHING, Docks
+from planbound.heuristics.sorting import sort_by
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import HIRED, OUTSOURCED
 
 NONE = -1
 

@@ -1,12 +1,12 @@
 """Heuristics for two-echelon shipping with all-unit discounts."""
 
-from ...instances.discount.network import Network
-from ...instances.exchange import Exchange
-from .. import annealing
-from ..budget import Budget
-from ..parameters import Values, with_defaults
-from . import ga, pso
-from .search import Search
+from planbound.heuristics import annealing
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.discount import ga, pso
+from planbound.heuristics.discount.search import Search
+from planbound.heuristics.parameters import Values, with_defaults
+from planbound.instances.discount.network import Network
+from planbound.instances.exchange import Exchange
 
 PARAMETERS = {"search": annealing.PARAMETERS, "ga": ga.PARAMETERS, "pso": pso.PARAMETERS}
 

@@ -5,14 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.discount import Plan
-from ...instances.discount.network import Network, Routing, Shelf
-from ...instances.exchange import Exchange
-from ..budget import Budget
-from ..offering import Offering
-from .lanes import CARRIER, HIGH, LOW, RATE, TIME, Lanes, Leg, is_allowed, lanes_of, mark
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.discount.lanes import (
+    CARRIER,
+    HIGH,
+    LOW,
+    RATE,
+    TIME,
+    Lanes,
+    Leg,
+    is_allowed,
+    lanes_of,
+    mark,
+)
+from planbound.heuristics.offering import Offering
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.discount import Plan
+from planbound.instances.discount.network import Network, Routing, Shelf
+from planbound.instances.exchange import Exchange
 
 KEPT_BYTES = 7e8
 OVERRUN = 0.5  # seconds, to finish a generation

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ...instances.discount.blocks import Block, Tiers
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.discount.blocks import Block, Tiers
 
 CARRIER, LOW, HIGH = range(3)
 TIME, RATE = range(2)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...instances.discount.network import Network
-from ...instances.exchange import Exchange
-from ..budget import Budget
-from ..parameters import Parameter, Values, count
-from .decoder import Decoder
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.discount.decoder import Decoder
+from planbound.heuristics.parameters import Parameter, Values, count
+from planbound.instances.discount.network import Network
+from planbound.instances.exchange import Exchange
 
 GENERATIONS = 100
 PARAMETERS = {  # with the levels of Table 2

@@ -4,15 +4,10 @@ from math import fsum
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.discount import Plan
-from ...instances.discount.network import Network, Routing, Shelf
-from ...instances.scale import TYPICAL, ordinary
-from ..lists import append_once, clear, copy
-from ..rng import new_rng, uniform
-from .lanes import lanes_of
-from .moves import descend, jolt
-from .state import (
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.discount.lanes import lanes_of
+from planbound.heuristics.discount.moves import descend, jolt
+from planbound.heuristics.discount.state import (
     BEST,
     CURRENT,
     HIGHEST_PENALTY,
@@ -24,6 +19,11 @@ from .state import (
     recount,
     valid_cost,
 )
+from planbound.heuristics.lists import append_once, clear, copy
+from planbound.heuristics.rng import new_rng, uniform
+from planbound.instances.discount import Plan
+from planbound.instances.discount.network import Network, Routing, Shelf
+from planbound.instances.scale import TYPICAL, ordinary
 
 ROUNDS_IN_A_ROW = 20  # in one block
 PENALTY_UP, PENALTY_DOWN = 1.02, 0.99

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Flags, Floats, Ints
-from ..rng import Rng
-from .lanes import HIGH, LOW, RATE, TIME, Lanes, is_allowed, mark
+from planbound.compiled.jit import inner
+from planbound.heuristics.discount.lanes import HIGH, LOW, RATE, TIME, Lanes, is_allowed, mark
+from planbound.heuristics.rng import Rng
+from planbound.instances.arrays import Flags, Floats, Ints
 
 CURRENT, BEST, PENALTY, HIGHEST_PENALTY, LOWEST_PENALTY = range(5)
 NO_WAY = 1e6  # in penalties for a whole demand

@@ -1,13 +1,13 @@
 """Heuristics for inventory routing."""
 
-from ...instances.exchange import Exchange
-from ...instances.irp import Plan
-from ...instances.irp.network import Network
-from .. import annealing
-from ..budget import Budget
-from ..parameters import Values, with_defaults
-from . import hga
-from .search import Search
+from planbound.heuristics import annealing
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.irp import hga
+from planbound.heuristics.irp.search import Search
+from planbound.heuristics.parameters import Values, with_defaults
+from planbound.instances.exchange import Exchange
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network
 
 PARAMETERS = {"search": annealing.PARAMETERS, **hga.PARAMETERS}
 

@@ -6,9 +6,9 @@ representation, and amounts to collect in the real one.
 
 from typing import NamedTuple
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Ints
-from ..rng import Rng, below, uniform
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.instances.arrays import Ints
 
 EXCESS_SHARE = 0.4  # K: a last truck with less than this is worth emptying
 FURTHEST_SHIFT = 2  # periods

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import any_bool, inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.exchange import Exchange
-from ...instances.irp import Plan
-from ...instances.irp.network import Network
-from ..budget import Budget
-from ..genetic import ranked_sample
-from ..offering import Offering
-from ..parameters import Parameter, Values, count
-from ..rng import Rng, below, new_rng, uniform
-from . import chromosomes
-from .chromosomes import Demand
-from .sweep import Sweep, new_sweep, swept_cost, swept_trips
+from planbound.compiled.jit import any_bool, inner, kernel
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.genetic import ranked_sample
+from planbound.heuristics.irp import chromosomes
+from planbound.heuristics.irp.chromosomes import Demand
+from planbound.heuristics.irp.sweep import Sweep, new_sweep, swept_cost, swept_trips
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.parameters import Parameter, Values, count
+from planbound.heuristics.rng import Rng, below, new_rng, uniform
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.exchange import Exchange
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network
 
 GENERATIONS, GENERATIONS_IF_LARGE, LARGE = 300, 600, 98
 GENES_PER_SLICE = 500_000

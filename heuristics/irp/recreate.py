@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ..lists import clear
-from ..rng import Rng, below, uniform
-from ..sorting import sort_by
-from .ruin import Ruined
-from .state import Data, State, Trips, add_amount, insert_stop
+from planbound.compiled.jit import inner
+from planbound.heuristics.irp.ruin import Ruined
+from planbound.heuristics.irp.state import Data, State, Trips, add_amount, insert_stop
+from planbound.heuristics.lists import clear
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.sorting import sort_by
+from planbound.instances.arrays import Floats, Ints
 
 MOST_OFFERS = 256
 LOOK_BACK = 30  # periods, once a trip with enough room has been found

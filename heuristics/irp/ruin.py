@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Flags, Ints
-from ..lists import append_once
-from ..rng import Rng, below, uniform
-from ..strings import choose_string
-from .state import Data, State, remove_stop
+from planbound.compiled.jit import inner
+from planbound.heuristics.irp.state import Data, State, remove_stop
+from planbound.heuristics.lists import append_once
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.strings import choose_string
+from planbound.instances.arrays import Flags, Ints
 
 BY_STRINGS = 0.75  # the chance of removing strings of stops, rather than suppliers
 STRINGS_GO_ON, SUPPLIERS_GO_ON = 0.45, 0.75  # the chance of taking in one more period

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import any_bool, inner, kernel
-from ...instances.arrays import Flags, Floats, Ints
-from ...instances.irp import Plan
-from ...instances.irp.network import Network
-from ...instances.paths import near_leg
-from ..lists import append_once, clear
-from ..rng import Rng, new_rng, uniform
-from . import state as stored
-from .recreate import Offers, Parcels, new_offers, new_parcels, recreate
-from .ruin import Ruined, new_ruined, ruin
-from .state import Data, State, Trips
-from .tidy import postpone, settle_empty_calls
+from planbound.compiled.jit import any_bool, inner, kernel
+from planbound.heuristics.irp import state as stored
+from planbound.heuristics.irp.recreate import Offers, Parcels, new_offers, new_parcels, recreate
+from planbound.heuristics.irp.ruin import Ruined, new_ruined, ruin
+from planbound.heuristics.irp.state import Data, State, Trips
+from planbound.heuristics.irp.tidy import postpone, settle_empty_calls
+from planbound.heuristics.lists import append_once, clear
+from planbound.heuristics.rng import Rng, new_rng, uniform
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network
+from planbound.instances.paths import near_leg
 
 LONGEST_FOCUS = 5  # periods
 FOCUS_SIZE = 130  # suppliers times periods, on average

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Flags, Floats, Ints
-from ...instances.irp.network import Network, Trip
-from ...instances.paths import by_nearness
-from ..lists import append_once, clear
+from planbound.compiled.jit import inner
+from planbound.heuristics.lists import append_once, clear
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.irp.network import Network, Trip
+from planbound.instances.paths import by_nearness
 
 MOST_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
 EXACT_SHORTCUTS_UP_TO = 400  # suppliers; the time for all shortest ways grows with the cube

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import any_int, inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.irp.network import Network, Trip
-from ...instances.paths import near_leg, there_and_back
-from ...instances.scale import OUTLYING, ordinary
-from ..lists import reverse
+from planbound.compiled.jit import any_int, inner, kernel
+from planbound.heuristics.lists import reverse
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.irp.network import Network, Trip
+from planbound.instances.paths import near_leg, there_and_back
+from planbound.instances.scale import OUTLYING, ordinary
 
 
 class Sweep(NamedTuple):

@@ -1,8 +1,15 @@
 """Sure gains on the trips that a round has edited."""
 
-from ...compiled.jit import inner
-from ..rng import Rng, below, uniform
-from .state import Data, State, add_amount, insert_stop, position_of, remove_stop
+from planbound.compiled.jit import inner
+from planbound.heuristics.irp.state import (
+    Data,
+    State,
+    add_amount,
+    insert_stop,
+    position_of,
+    remove_stop,
+)
+from planbound.heuristics.rng import Rng, below, uniform
 
 SKIP_SHORTCUT = 0.02  # leaves the supplier free for another leg
 

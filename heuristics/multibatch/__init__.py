@@ -1,12 +1,12 @@
 """Heuristics for supplier scheduling with multi-trip pickup."""
 
-from ...instances.exchange import Exchange
-from ...instances.multibatch.network import Network
-from .. import annealing
-from ..budget import Budget
-from ..parameters import Values, with_defaults
-from . import sga
-from .search import Search
+from planbound.heuristics import annealing
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.multibatch import sga
+from planbound.heuristics.multibatch.search import Search
+from planbound.heuristics.parameters import Values, with_defaults
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch.network import Network
 
 PARAMETERS = {"search": annealing.PARAMETERS, "sga": sga.PARAMETERS, "dga": sga.PARAMETERS}
 

@@ -6,12 +6,12 @@ are stored one after another: `[stage, ORDERS]` has the orders, `[stage, OWNERS]
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.multibatch.network import Network, Schedule
-from ..lists import reverse
-from ..rng import Rng, below
-from .pickups import Data
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.lists import reverse
+from planbound.heuristics.multibatch.pickups import Data
+from planbound.heuristics.rng import Rng, below
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.multibatch.network import Network, Schedule
 
 PRODUCTION, TRANSPORT = range(2)
 ORDERS, OWNERS = range(2)

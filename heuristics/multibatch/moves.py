@@ -1,9 +1,9 @@
 """Random changes to a list of pickups. A stop is a run of pickups at one supplier in one batch."""
 
-from ...compiled.jit import any_int, inner
-from ...instances.arrays import Ints
-from ..rng import Rng, below, uniform
-from .pickups import BATCH, ORDER, SUPPLIER, VEHICLE, Data
+from planbound.compiled.jit import any_int, inner
+from planbound.heuristics.multibatch.pickups import BATCH, ORDER, SUPPLIER, VEHICLE, Data
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.instances.arrays import Ints
 
 NEAR = 16  # positions
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ...instances.multibatch.network import Network, Schedule
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.multibatch.network import Network, Schedule
 
 ORDER, SUPPLIER, VEHICLE, BATCH = range(4)
 

@@ -4,15 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.multibatch import Plan
-from ...instances.multibatch.network import Network
-from ...instances.scale import ordinary
-from ..rng import Rng, below, new_rng, uniform
-from ..sorting import sort_by
-from .moves import change, copy_pickup
-from .pickups import (
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.multibatch.moves import change, copy_pickup
+from planbound.heuristics.multibatch.pickups import (
     BATCH,
     SUPPLIER,
     VEHICLE,
@@ -24,6 +18,12 @@ from .pickups import (
     new_data,
     plan_cost,
 )
+from planbound.heuristics.rng import Rng, below, new_rng, uniform
+from planbound.heuristics.sorting import sort_by
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.multibatch import Plan
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import ordinary
 
 MOVES_PER_ROUND = 20
 SECOND_MOVE = 0.2  # the chance of two changes at once

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Floats, Ints
-from ...instances.exchange import Exchange
-from ...instances.multibatch import Plan
-from ...instances.multibatch.network import Network
-from ..budget import Budget
-from ..genetic import roulette
-from ..offering import Offering
-from ..parameters import Parameter, Values, count
-from ..rng import new_rng
-from . import chromosomes
-from .pickups import new_data
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.genetic import roulette
+from planbound.heuristics.multibatch import chromosomes
+from planbound.heuristics.multibatch.pickups import new_data
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.parameters import Parameter, Values, count
+from planbound.heuristics.rng import new_rng
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch import Plan
+from planbound.instances.multibatch.network import Network
 
 PARAMETERS = {
     "population": count(100, (50, 100, 150), 2),  # dga has three times as many

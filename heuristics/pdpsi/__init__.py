@@ -1,13 +1,13 @@
 """Heuristics for production sequence and delivery."""
 
-from ...instances.exchange import Exchange
-from ...instances.pdpsi.network import Network
-from .. import annealing
-from ..budget import Budget
-from ..parameters import Values, with_defaults
-from . import hgap
-from .phb import plan_decoupled
-from .race import race
+from planbound.heuristics import annealing
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.parameters import Values, with_defaults
+from planbound.heuristics.pdpsi import hgap
+from planbound.heuristics.pdpsi.phb import plan_decoupled
+from planbound.heuristics.pdpsi.race import race
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi.network import Network
 
 PARAMETERS = {"search": annealing.PARAMETERS, "hgap": hgap.PARAMETERS}
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats, Ints
-from ..rng import Rng, uniform
-from .timing import Data, route_cost
+from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.pdpsi.timing import Data, route_cost
+from planbound.heuristics.rng import Rng, uniform
+from planbound.instances.arrays import Floats, Ints
 
 FIRST_CHOICE = 0.6  # k1. With k2 = 0.4, each next rank gets this share of the chance that is left.
 OPTIMISERS = (2, 4)  # for the sequence, and for the routes

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.arrays import Ints
-from ...instances.exchange import Exchange
-from ...instances.pdpsi import Plan
-from ...instances.pdpsi.network import Network
-from ..budget import Budget
-from ..genetic import roulette
-from ..offering import Offering
-from ..parameters import Parameter, Values, count
-from ..rng import new_rng
-from . import chromosomes, optimisers
-from .chromosomes import OPTIMISERS, Chromosome
-from .timing import new_data, route_cost, time_sequence
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.genetic import roulette
+from planbound.heuristics.offering import Offering
+from planbound.heuristics.parameters import Parameter, Values, count
+from planbound.heuristics.pdpsi import chromosomes, optimisers
+from planbound.heuristics.pdpsi.chromosomes import OPTIMISERS, Chromosome
+from planbound.heuristics.pdpsi.timing import new_data, route_cost, time_sequence
+from planbound.heuristics.rng import new_rng
+from planbound.instances.arrays import Ints
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi import Plan
+from planbound.instances.pdpsi.network import Network
 
 PARAMETERS = {
     "population": count(60, (30, 60, 90), 2),

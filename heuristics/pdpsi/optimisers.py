@@ -8,10 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import any_int, inner, kernel
-from ...instances.arrays import Floats, Ints
-from ..lists import copy
-from .timing import Data, cost_from, load_and_ready, route_cost, time_sequence
+from planbound.compiled.jit import any_int, inner, kernel
+from planbound.heuristics.lists import copy
+from planbound.heuristics.pdpsi.timing import (
+    Data,
+    cost_from,
+    load_and_ready,
+    route_cost,
+    time_sequence,
+)
+from planbound.instances.arrays import Floats, Ints
 
 OR_OPT, TWO_OPT = range(2)
 LONGEST_SEGMENT = 3

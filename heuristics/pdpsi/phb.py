@@ -4,9 +4,9 @@ from itertools import chain
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.exchange import Exchange
-from ...instances.pdpsi.network import Network
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi.network import Network
 
 Visit = list[int]  # the orders of one customer, which travel together
 

@@ -4,12 +4,12 @@ Routes are fitted closely to the items that are made last. So a round of anneali
 early items, but hardly ever the last ones: each ending needs routes of its own.
 """
 
-from ...instances.exchange import Exchange
-from ...instances.pdpsi.network import Network, Schedule
-from ..annealing import Cooler, Phase
-from ..budget import Budget
-from ..parameters import Values
-from .search import Search
+from planbound.heuristics.annealing import Cooler, Phase
+from planbound.heuristics.budget import Budget
+from planbound.heuristics.parameters import Values
+from planbound.heuristics.pdpsi.search import Search
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi.network import Network, Schedule
 
 ENDING = 3  # items
 HEATS = (

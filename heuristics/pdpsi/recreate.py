@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Floats, Ints
-from ...instances.paths import by_nearness
-from ..rng import Rng, below, uniform
-from ..sorting import sort_by
-from .state import DELAY, LOAD, READY, State, insert_stop
-from .timing import Data
+from planbound.compiled.jit import inner
+from planbound.heuristics.pdpsi.state import DELAY, LOAD, READY, State, insert_stop
+from planbound.heuristics.pdpsi.timing import Data
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.sorting import sort_by
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.paths import by_nearness
 
 BLINK = 0.01  # the chance of overlooking a position
 DISCOUNTED = 0.1  # the chance that a round sees a new vehicle as cheaper than it is

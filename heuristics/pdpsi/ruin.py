@@ -1,12 +1,12 @@
 """Ways to take orders off their routes: strings around one order, or a change of sequence."""
 
-from ...compiled.jit import inner
-from ...instances.arrays import Ints
-from ..lists import reverse
-from ..rng import Rng, below, uniform
-from ..strings import choose_string
-from .state import State, remove_stop, settle
-from .timing import Data
+from planbound.compiled.jit import inner
+from planbound.heuristics.lists import reverse
+from planbound.heuristics.pdpsi.state import State, remove_stop, settle
+from planbound.heuristics.pdpsi.timing import Data
+from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.strings import choose_string
+from planbound.instances.arrays import Ints
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10

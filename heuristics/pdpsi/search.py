@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import any_bool, inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.paths import near_leg
-from ...instances.pdpsi import Plan
-from ...instances.pdpsi.network import Network, Schedule
-from ...instances.scale import ordinary
-from ..lists import copy
-from ..rng import Rng, below, new_rng, uniform
-from . import state as stored
-from .recreate import Insertion, new_insertion, recreate
-from .ruin import change_sequence, remove_strings
-from .state import COST, DELAY, Routes, State
-from .timing import Data, new_data, time_sequence
+from planbound.compiled.jit import any_bool, inner, kernel
+from planbound.heuristics.lists import copy
+from planbound.heuristics.pdpsi import state as stored
+from planbound.heuristics.pdpsi.recreate import Insertion, new_insertion, recreate
+from planbound.heuristics.pdpsi.ruin import change_sequence, remove_strings
+from planbound.heuristics.pdpsi.state import COST, DELAY, Routes, State
+from planbound.heuristics.pdpsi.timing import Data, new_data, time_sequence
+from planbound.heuristics.rng import Rng, below, new_rng, uniform
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.paths import near_leg
+from planbound.instances.pdpsi import Plan
+from planbound.instances.pdpsi.network import Network, Schedule
+from planbound.instances.scale import ordinary
 
 RESEQUENCE = 0.05  # the chance that a round changes the sequence
 FOCUS_SIZE = 60  # orders, on average

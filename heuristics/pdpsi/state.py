@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner
-from ...instances.arrays import Flags, Floats, Ints
-from ..lists import append_once, clear
-from .timing import Data
+from planbound.compiled.jit import inner
+from planbound.heuristics.lists import append_once, clear
+from planbound.heuristics.pdpsi.timing import Data
+from planbound.instances.arrays import Flags, Floats, Ints
 
 LOAD, READY, TRAVEL, DELAY, COST = range(5)  # the totals of a route
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled.jit import inner, kernel
-from ...instances.arrays import Floats, Ints
-from ...instances.pdpsi.network import Network
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.network import Network
 
 
 class Data(NamedTuple):

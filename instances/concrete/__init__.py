@@ -1,10 +1,10 @@
 """Ready-mixed concrete from several plants (Naso, Surico, Turchiano and Kaymak 2004)."""
 
-from .checker import check
-from .data import Instance
-from .generator import PRESETS, generate
-from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables, vehicles_used
+from planbound.instances.concrete.checker import check
+from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.generator import PRESETS, generate
+from planbound.instances.concrete.infeasibility import why_infeasible
+from planbound.instances.concrete.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",

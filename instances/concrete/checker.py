@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 
-from ..base import Check
-from ..clock import clock
-from ..errors import shown
-from ..tolerance import TOLERANCE, exceeds
-from .data import Instance
-from .plan import Job, Plan, Shift, Trip, shifts, volumes
+from planbound.instances.base import Check
+from planbound.instances.clock import clock
+from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.plan import Job, Plan, Shift, Trip, shifts, volumes
+from planbound.instances.errors import shown
+from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:

@@ -5,8 +5,8 @@ Granting it to all would put every pour a hundredth of a millisecond outside its
 
 import numpy as np
 
-from ..arrays import Floats
-from .day import Day
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete.day import Day
 
 NOISE = 1e-9  # minutes
 

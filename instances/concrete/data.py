@@ -9,14 +9,21 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Flags
-from ..clock import Minutes, Time, clock
-from ..columns import NUMERIC, Allowed, Amount, Count, Id, Positive
-from ..errors import shown
-from ..places import LENGTHS, Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Row, Window, cell, repeated, unknown
-from ..tolerance import TOLERANCE
-from .meanings import DIMENSIONS, MEANINGS
+from planbound.instances.arrays import Flags
+from planbound.instances.clock import Minutes, Time, clock
+from planbound.instances.columns import NUMERIC, Allowed, Amount, Count, Id, Positive
+from planbound.instances.concrete.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.errors import shown
+from planbound.instances.places import (
+    LENGTHS,
+    Distance,
+    MappedInstance,
+    Place,
+    Rounding,
+    place_faults,
+)
+from planbound.instances.tables import Row, Window, cell, repeated, unknown
+from planbound.instances.tolerance import TOLERANCE
 
 MOST_PLANTS, MOST_JOBS = 100, 10_000
 NEXT_DAY = "(26:00 is 2:00 on the next day)"
@@ -102,7 +109,9 @@ class Instance(MappedInstance):
         return pairs | pairs.T
 
     def doubts(self) -> Iterable[str]:
-        from .infeasibility import why_outsourced  # which needs this module's classes
+        from planbound.instances.concrete.infeasibility import (
+            why_outsourced,  # which needs this module's classes
+        )
 
         return [*super().doubts(), *why_outsourced(self)]
 

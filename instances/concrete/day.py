@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..arrays import Floats, Ints
+from planbound.instances.arrays import Floats, Ints
 
 
 class Day(NamedTuple):

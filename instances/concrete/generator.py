@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, preset_named
-from .data import MOST_PLANTS, Instance, Order, Plant, Settings
+from planbound.instances.concrete.data import MOST_PLANTS, Instance, Order, Plant, Settings
+from planbound.instances.errors import InputError, preset_named
 
 SETTINGS = Settings(
     truck_capacity=10,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..errors import shown
-from ..tables import cell
-from .data import Instance
-from .network import Network
+from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.network import Network
+from planbound.instances.errors import shown
+from planbound.instances.tables import cell
 
 MOST_NAMED = 10
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..scale import Scale, ScaledNetwork, least_positive, ordinary
-from .close_calls import relieved
-from .data import Instance
-from .day import Day
-from .plan import Job, Plan
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.close_calls import relieved
+from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.plan import Job, Plan
+from planbound.instances.scale import Scale, ScaledNetwork, least_positive, ordinary
 
 HIRED = OUTSOURCED = -1
 USUAL_CYCLE = 40.0  # minutes from loading to the end of unloading

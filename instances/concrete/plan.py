@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from math import fsum
 from typing import Any, ClassVar, NamedTuple
 
-from .. import base
-from ..clock import PlannedTime, clock
-from ..columns import Id, Whole
-from ..tables import Row, rounded
-from .data import Instance
+from planbound.instances import base
+from planbound.instances.clock import PlannedTime, clock
+from planbound.instances.columns import Id, Whole
+from planbound.instances.concrete.data import Instance
+from planbound.instances.tables import Row, rounded
 
 INSTANT = 2e-12  # of a time: what floating point leaves between two that are the same
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..clock import DAY
-from .data import Instance
-from .plan import Job, Plan, Shift, shifts, volumes
+from planbound.instances.clock import DAY
+from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.plan import Job, Plan, Shift, shifts, volumes
 
 COLUMNS = ("load_start", "unload_start")
 NEARNESS = 1e-4  # the weight of a minute's move, beside that of a minute's waiting

@@ -1,10 +1,10 @@
 """Two-echelon shipping with carriers' all-unit discounts (Kazemi, Kangi and Amiri)."""
 
-from .checker import check
-from .data import Instance
-from .generator import PRESETS, generate
-from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables, vehicles_used
+from planbound.instances.discount.checker import check
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.generator import PRESETS, generate
+from planbound.instances.discount.infeasibility import why_infeasible
+from planbound.instances.discount.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from ..columnar import Columnar, Rows
-from ..tolerance import LAST_DIGITS, TOLERANCE
-from .data import Instance
-from .drawn import draw, hashed
-from .scopes import KEYS, Scope, scoped_rows, winners
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.columnar import Columnar, Rows
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.drawn import draw, hashed
+from planbound.instances.discount.scopes import KEYS, Scope, scoped_rows, winners
+from planbound.instances.tolerance import LAST_DIGITS, TOLERANCE
 
 
 class Tiers(NamedTuple):

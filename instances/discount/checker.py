@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import Check
-from ..errors import shown
-from ..tolerance import TOLERANCE, exceeds
-from .data import Instance
-from .plan import Plan, Shipment, demanded, shipments, vehicles_for
-from .quotes import capacities, quotes
+from planbound.instances.base import Check
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.plan import Plan, Shipment, demanded, shipments, vehicles_for
+from planbound.instances.discount.quotes import capacities, quotes
+from planbound.instances.errors import shown
+from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:

@@ -7,11 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..columnar import Columnar, Rows
-from ..errors import FAULTS_SHOWN, choices, near_match, shown
-from ..tables import cell
-from .data import MOST_CARRIERS, Instance
-from .scopes import KEYS, SCOPE, Scope, demand_by_scope, scoped_rows, winners
+from planbound.instances.columnar import Columnar, Rows
+from planbound.instances.discount.data import MOST_CARRIERS, Instance
+from planbound.instances.discount.scopes import (
+    KEYS,
+    SCOPE,
+    Scope,
+    demand_by_scope,
+    scoped_rows,
+    winners,
+)
+from planbound.instances.errors import FAULTS_SHOWN, choices, near_match, shown
+from planbound.instances.tables import cell
 
 MOST_ROWS = 20_000_000
 MOST_DISTINCT = {

@@ -7,11 +7,11 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from .. import base
-from ..columnar import Columnar
-from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from ..tables import Matrix, Row
-from .meanings import DIMENSIONS, MEANINGS
+from planbound.instances import base
+from planbound.instances.columnar import Columnar
+from planbound.instances.columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
+from planbound.instances.discount.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.tables import Matrix, Row
 
 MOST_CARRIERS = 200
 
@@ -118,11 +118,15 @@ class Instance(base.Instance):
         )
 
     def doubts(self) -> Iterable[str]:
-        from .consistency import unused_products  # which needs this module's classes
+        from planbound.instances.discount.consistency import (
+            unused_products,  # which needs this module's classes
+        )
 
         return unused_products(self)
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
-        from .consistency import faults_between_rows  # which needs this module's classes
+        from planbound.instances.discount.consistency import (
+            faults_between_rows,  # which needs this module's classes
+        )
 
         return faults_between_rows(self) if cells_valid else ()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from .blocks import Block, Tiers
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.discount.blocks import Block, Tiers
 
 Weights = tuple[float, float] | None  # on time and cost; None to keep all that any weights need
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..columnar import Column, Columnar
-from ..errors import InputError, preset_named
-from .data import DrawnLanes, Instance, Lane, Rate
-from .drawn import Terms, draw, hashed
+from planbound.instances.columnar import Column, Columnar
+from planbound.instances.discount.data import DrawnLanes, Instance, Lane, Rate
+from planbound.instances.discount.drawn import Terms, draw, hashed
+from planbound.instances.errors import InputError, preset_named
 
 MOST_LISTED_LANES = 1_000_000
 MOST_DEMANDS = 2_000_000

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import listed, shown
-from .blocks import Block
-from .data import Instance
-from .network import Network, most_by
-from .scopes import Scope
+from planbound.instances.discount.blocks import Block
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.network import Network, most_by
+from planbound.instances.discount.scopes import Scope
+from planbound.instances.errors import listed, shown
 
 
 def why_infeasible(instance: Instance) -> str | None:

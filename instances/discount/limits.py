@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ..columnar import Column, Columnar
-from ..columns import LARGEST
-from ..errors import joined, shown
-from ..limits import Limit, rounded_up
-from ..tolerance import exceeds
-from .checker import loads_at, nearness_violations
-from .data import Instance
-from .plan import Plan, shipments
+from planbound.instances.columnar import Column, Columnar
+from planbound.instances.columns import LARGEST
+from planbound.instances.discount.checker import loads_at, nearness_violations
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.plan import Plan, shipments
+from planbound.instances.errors import joined, shown
+from planbound.instances.limits import Limit, rounded_up
+from planbound.instances.tolerance import exceeds
 
 _ROLES = {"production_capacity": "manufacturer", "distribution_capacity": "distributor"}
 

@@ -6,14 +6,14 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..scale import Scale, ScaledNetwork, least_positive, ordinary
-from ..tolerance import TOLERANCE
-from .blocks import Block, Tiers, make_block
-from .data import Instance
-from .dominance import undominated
-from .plan import Inbound, Outbound, Plan
-from .scopes import demand_by_scope
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.discount.blocks import Block, Tiers, make_block
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.dominance import undominated
+from planbound.instances.discount.plan import Inbound, Outbound, Plan
+from planbound.instances.discount.scopes import demand_by_scope
+from planbound.instances.scale import Scale, ScaledNetwork, least_positive, ordinary
+from planbound.instances.tolerance import TOLERANCE
 
 T = TypeVar("T", bound=tuple[Any, ...])
 

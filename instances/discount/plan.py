@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from math import ceil, fsum
 from typing import Any, ClassVar, NamedTuple
 
-from .. import base
-from ..columns import Id, Whole
-from ..tables import Row, rounded
-from .data import Instance
-from .quotes import LaneKey, Quote, quotes
+from planbound.instances import base
+from planbound.instances.columns import Id, Whole
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.quotes import LaneKey, Quote, quotes
+from planbound.instances.tables import Row, rounded
 
 
 class Inbound(Row):

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..columnar import Columnar
-from ..tolerance import exceeds
-from .data import Instance
-from .drawn import draw, hashed
+from planbound.instances.columnar import Columnar
+from planbound.instances.discount.data import Instance
+from planbound.instances.discount.drawn import draw, hashed
+from planbound.instances.tolerance import exceeds
 
 LaneKey = tuple[str, int, str, str, str]  # product, period, from, to and carrier
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..columnar import Columnar, Rows
+from planbound.instances.columnar import Columnar, Rows
 
 SCOPE = ("product", "period")
 KEYS = {

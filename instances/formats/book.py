@@ -4,22 +4,22 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from ..base import FORMAT, Instance, Plan
-from ..errors import InputError, near_match, shown
-from ..reading import Reading
-from ..tables import Holds, Row, columns_of, required_columns
-from .draft import Draft, dimension_of, is_number
-from .found import OWN_UNIT, Found
-from .grid import Grid, Measured, filled, folded, name_and_unit
-from .layouts import find_table
-from .margins import visible_lines
-from .numbers import number, read_numbers
-from .pairs import find_pairs
-from .positions import POSITION
-from .sheets import GUIDE, HEADER
-from .totals import drop_totals
-from .unit_names import is_unit
-from .units import fits
+from planbound.instances.base import FORMAT, Instance, Plan
+from planbound.instances.errors import InputError, near_match, shown
+from planbound.instances.formats.draft import Draft, dimension_of, is_number
+from planbound.instances.formats.found import OWN_UNIT, Found
+from planbound.instances.formats.grid import Grid, Measured, filled, folded, name_and_unit
+from planbound.instances.formats.layouts import find_table
+from planbound.instances.formats.margins import visible_lines
+from planbound.instances.formats.numbers import number, read_numbers
+from planbound.instances.formats.pairs import find_pairs
+from planbound.instances.formats.positions import POSITION
+from planbound.instances.formats.sheets import GUIDE, HEADER
+from planbound.instances.formats.totals import drop_totals
+from planbound.instances.formats.unit_names import is_unit
+from planbound.instances.formats.units import fits
+from planbound.instances.reading import Reading
+from planbound.instances.tables import Holds, Row, columns_of, required_columns
 
 _CELL = re.compile(r"table (\w+)(?:, row (\d+))?(?:, column (\w+))?")
 _SETTING = re.compile(r"^(?:settings, |(?=format:|problem:))(\w+)")

@@ -8,8 +8,14 @@ from contextlib import suppress
 from math import gcd
 from typing import Any, NamedTuple
 
-from .dates import NO_YEAR, date_readings, month_named, month_with_year, weekday_readings
-from .unit_names import TIME, parse_unit
+from planbound.instances.formats.dates import (
+    NO_YEAR,
+    date_readings,
+    month_named,
+    month_with_year,
+    weekday_readings,
+)
+from planbound.instances.formats.unit_names import TIME, parse_unit
 
 _WEEK = r"(?:kw|cw|wk?|week|woche|sem(?:aine|ana)?)"
 _NUMBERED = re.compile(r"([^\W\d]*)[ _.#-]*0*(\d{1,9})(?:\.0)?(?:\.? ?([^\W\d]+))?")

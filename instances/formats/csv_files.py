@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, joined, printable, shown
-from ..files import read_bytes
-from ..reading import Reading
-from .grid import Grid, Sheet, filled_lines, folded
-from .text import decoded
+from planbound.instances.errors import InputError, joined, printable, shown
+from planbound.instances.files import read_bytes
+from planbound.instances.formats.grid import Grid, Sheet, filled_lines, folded
+from planbound.instances.formats.text import decoded
+from planbound.instances.reading import Reading
 
 DELIMITERS = "\t;|,"
 _FIRST_TABLE = re.compile(r"(.+[-_] ?)?(?:settings|summary)\.[ct]sv", re.I)

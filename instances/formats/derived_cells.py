@@ -10,12 +10,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any
 
-from ..clock import minutes
-from ..errors import counted, shown
-from .draft import is_number
-from .found import LINES_ABOVE_HEADER, Found
-from .grid import Grid, at, folded
-from .numbers import number
+from planbound.instances.clock import minutes
+from planbound.instances.errors import counted, shown
+from planbound.instances.formats.draft import is_number
+from planbound.instances.formats.found import LINES_ABOVE_HEADER, Found
+from planbound.instances.formats.grid import Grid, at, folded
+from planbound.instances.formats.numbers import number
 
 CHECKSUMS = "checksums"
 MOST_COMPARED = 200  # rows that are not as the decisions give them

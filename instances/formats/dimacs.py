@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..base import FORMAT
-from ..errors import InputError, shown
+from planbound.instances.base import FORMAT
+from planbound.instances.errors import InputError, shown
 
 
 def dimacs_document(text: str, name: str) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..reading import Reading
-from ..tables import Holds, Row, cell, columns_of, holds
+from planbound.instances.reading import Reading
+from planbound.instances.tables import Holds, Row, cell, columns_of, holds
 
 Rows = list[dict[str, Any]]
 ColumnKey = tuple[str, str]  # a table and one of its columns

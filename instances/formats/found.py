@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError, shown
-from .grid import Grid, Line, column_letters, filled, folded
+from planbound.instances.errors import InputError, shown
+from planbound.instances.formats.grid import Grid, Line, column_letters, filled, folded
 
 LINES_ABOVE_HEADER = 30
 UNIT_HEADERS = ("unit", "units", "uom", "einheit", "currency")

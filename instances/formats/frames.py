@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Plan
-from ..errors import InputError, printable, shown
-from ..tables import Row
-from .grid import Grid, filled_lines
-from .sheets import HEADER, decisions_of, positioned
+from planbound.instances.base import Plan
+from planbound.instances.errors import InputError, printable, shown
+from planbound.instances.formats.grid import Grid, filled_lines
+from planbound.instances.formats.sheets import HEADER, decisions_of, positioned
+from planbound.instances.tables import Row
 
 Table = Sequence[Mapping[str, Any]]
 

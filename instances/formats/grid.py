@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..errors import shown
-from .unit_names import is_unit
+from planbound.instances.errors import shown
+from planbound.instances.formats.unit_names import is_unit
 
 _BRACKETS = re.compile(r"[(\[](.*)[)\]][\s:*]*$", re.S)
 _TRAILING = re.compile(r"(?:[\s_]+in[\s_]+|\s*,\s*|[\s_]+(?=per[\s_]|[^\s_]+$))(.+)$")

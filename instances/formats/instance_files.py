@@ -5,21 +5,21 @@ from collections.abc import Callable, Mapping
 from itertools import chain
 from typing import Any, get_args
 
-from ..base import FORMAT, LABEL_SEPARATOR, Instance, require_header, split_labels
-from ..errors import InputError, printable, require_choice, said_once, shown
-from ..files import Source
-from ..places import MappedInstance, Rounding, left_to_coordinates
-from ..tables import columns_of, required_columns
-from .book import Book
-from .dimacs import dimacs_document
-from .draft import Draft
-from .frames import frame_grids, has_frames
-from .opening import Document, Opened, opened
-from .periods import read_periods
-from .sheets import SUMMARY
-from .times import read_times
-from .units import read_units
-from .vrplib import vrplib_document
+from planbound.instances.base import FORMAT, LABEL_SEPARATOR, Instance, require_header, split_labels
+from planbound.instances.errors import InputError, printable, require_choice, said_once, shown
+from planbound.instances.files import Source
+from planbound.instances.formats.book import Book
+from planbound.instances.formats.dimacs import dimacs_document
+from planbound.instances.formats.draft import Draft
+from planbound.instances.formats.frames import frame_grids, has_frames
+from planbound.instances.formats.opening import Document, Opened, opened
+from planbound.instances.formats.periods import read_periods
+from planbound.instances.formats.sheets import SUMMARY
+from planbound.instances.formats.times import read_times
+from planbound.instances.formats.units import read_units
+from planbound.instances.formats.vrplib import vrplib_document
+from planbound.instances.places import MappedInstance, Rounding, left_to_coordinates
+from planbound.instances.tables import columns_of, required_columns
 
 Kinds = Mapping[str, Callable[[], type[Instance]]]  # by problem; each loads only when it is needed
 

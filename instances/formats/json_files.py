@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..backups import Content
-from ..errors import InputError, shown
-from ..files import FilePath, replacing
+from planbound.instances.backups import Content
+from planbound.instances.errors import InputError, shown
+from planbound.instances.files import FilePath, replacing
 
 _encoded = json.JSONEncoder(allow_nan=False).encode
 

@@ -4,14 +4,29 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..errors import InputError, shown
-from ..reading import Reading
-from ..tables import Holds, Matrix, Row, columns_of, holds, misspelling_of, required_columns
-from .found import LINES_ABOVE_HEADER, OWN_UNIT, UNIT_HEADERS, Found, places_of, require_no_overflow
-from .grid import Grid, Line, at, filled, folded, name_and_unit
-from .margins import say_ignored, with_merged_values, without_remarks
-from .matrices import find_matrix
-from .unit_names import is_unit
+from planbound.instances.errors import InputError, shown
+from planbound.instances.formats.found import (
+    LINES_ABOVE_HEADER,
+    OWN_UNIT,
+    UNIT_HEADERS,
+    Found,
+    places_of,
+    require_no_overflow,
+)
+from planbound.instances.formats.grid import Grid, Line, at, filled, folded, name_and_unit
+from planbound.instances.formats.margins import say_ignored, with_merged_values, without_remarks
+from planbound.instances.formats.matrices import find_matrix
+from planbound.instances.formats.unit_names import is_unit
+from planbound.instances.reading import Reading
+from planbound.instances.tables import (
+    Holds,
+    Matrix,
+    Row,
+    columns_of,
+    holds,
+    misspelling_of,
+    required_columns,
+)
 
 
 def find_table(

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from ..errors import counted, joined, shown
-from ..reading import Reading
-from .found import Found
-from .grid import Grid, Line, at, column_letters, filled
+from planbound.instances.errors import counted, joined, shown
+from planbound.instances.formats.found import Found
+from planbound.instances.formats.grid import Grid, Line, at, column_letters, filled
+from planbound.instances.reading import Reading
 
 _REMARK = re.compile(
     r"[#*†‡¹²³]+\)? |[*†‡¹²³]+[^\W\d]|\(?\d\) |(notes?|source|nb|stand)\b.*[: ]", re.I

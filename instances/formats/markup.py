@@ -9,8 +9,8 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from ..files import require_size
-from .grid import Markup
+from planbound.instances.files import require_size
+from planbound.instances.formats.grid import Markup
 
 MOST_CELLS = 30_000_000
 MOST_COLUMNS = 16_384

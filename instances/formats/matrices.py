@@ -5,16 +5,22 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError, shown
-from ..reading import Reading
-from ..tables import Matrix
-from .calendars import are_calendar_labels, calendars, plain_period
-from .found import OWN_UNIT, UNIT_HEADERS, Found, places_of, require_no_overflow
-from .grid import Grid, Line, at, filled, folded, name_and_unit
-from .margins import with_merged_values
-from .periods import again
-from .totals import is_total_label
-from .unit_names import is_unit
+from planbound.instances.errors import InputError, shown
+from planbound.instances.formats.calendars import are_calendar_labels, calendars, plain_period
+from planbound.instances.formats.found import (
+    OWN_UNIT,
+    UNIT_HEADERS,
+    Found,
+    places_of,
+    require_no_overflow,
+)
+from planbound.instances.formats.grid import Grid, Line, at, filled, folded, name_and_unit
+from planbound.instances.formats.margins import with_merged_values
+from planbound.instances.formats.periods import again
+from planbound.instances.formats.totals import is_total_label
+from planbound.instances.formats.unit_names import is_unit
+from planbound.instances.reading import Reading
+from planbound.instances.tables import Matrix
 
 _PERIOD_WORDS = {"", "period", "week", "day", "month", "p", "t", "w"}
 _OTHER_WORDS_FOR_PERIOD = ("date", "day", "week", "month", "kw")

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..errors import shown
-from ..tables import Holds, is_whole
-from .draft import ColumnKey, Draft, dimension_of, is_number
-from .grid import Measured, Unreadable, without_footnote_sign
-from .unit_names import is_unit
+from planbound.instances.errors import shown
+from planbound.instances.formats.draft import ColumnKey, Draft, dimension_of, is_number
+from planbound.instances.formats.grid import Measured, Unreadable, without_footnote_sign
+from planbound.instances.formats.unit_names import is_unit
+from planbound.instances.tables import Holds, is_whole
 
 LARGE = 100  # beside whole numbers of this size, 1.200 is not 1.2
 

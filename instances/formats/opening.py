@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..base import Tables
-from ..errors import InputError, printable, shown
-from ..files import Source, read_bytes
-from ..reading import Reading
-from ..tables import columns_of
-from .book import Book
-from .csv_files import read_folder
-from .grid import folded
-from .json_files import parse_json
-from .text import decoded
-from .workbooks import is_workbook, read_workbook
+from planbound.instances.base import Tables
+from planbound.instances.errors import InputError, printable, shown
+from planbound.instances.files import Source, read_bytes
+from planbound.instances.formats.book import Book
+from planbound.instances.formats.csv_files import read_folder
+from planbound.instances.formats.grid import folded
+from planbound.instances.formats.json_files import parse_json
+from planbound.instances.formats.text import decoded
+from planbound.instances.formats.workbooks import is_workbook, read_workbook
+from planbound.instances.reading import Reading
+from planbound.instances.tables import columns_of
 
 Document = Mapping[str, Any]
 

@@ -3,12 +3,17 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ..errors import InputError, choices, shown
-from ..reading import Reading
-from .found import LINES_ABOVE_HEADER, UNIT_HEADERS, Found, require_no_overflow
-from .grid import Grid, Line, at, folded, name_and_unit
-from .margins import say_ignored
-from .unit_names import is_unit
+from planbound.instances.errors import InputError, choices, shown
+from planbound.instances.formats.found import (
+    LINES_ABOVE_HEADER,
+    UNIT_HEADERS,
+    Found,
+    require_no_overflow,
+)
+from planbound.instances.formats.grid import Grid, Line, at, folded, name_and_unit
+from planbound.instances.formats.margins import say_ignored
+from planbound.instances.formats.unit_names import is_unit
+from planbound.instances.reading import Reading
 
 _NAME_HEADERS = ("name", "setting", "settings", "key", "parameter")
 

@@ -7,11 +7,16 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..errors import InputError, choices, shown
-from ..tables import columns_of
-from .calendars import Calendar, after_widest_gap, calendars, plain_period
-from .draft import Draft, is_number
-from .unit_names import TIME, parse_unit
+from planbound.instances.errors import InputError, choices, shown
+from planbound.instances.formats.calendars import (
+    Calendar,
+    after_widest_gap,
+    calendars,
+    plain_period,
+)
+from planbound.instances.formats.draft import Draft, is_number
+from planbound.instances.formats.unit_names import TIME, parse_unit
+from planbound.instances.tables import columns_of
 
 MOST_LABELS = 10_000
 WEEKEND = 3  # steps from Friday to Monday

@@ -4,23 +4,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..base import Instance, Plan, require_header
-from ..errors import InputError
-from ..goals import Goal
-from ..tables import Holds
-from .book import Book
-from .derived_cells import CHECKSUMS, edited_cells
-from .draft import Draft, is_number
-from .frames import frame_grids, has_frames
-from .grid import Measured
-from .numbers import number
-from .opening import Document, Opened
-from .periods import read_periods
-from .positions import POSITION, sort_by_position
-from .sheets import SUMMARY, decisions_of
-from .solutions import sol_document, stated_cost
-from .times import read_times
-from .units import read_units
+from planbound.instances.base import Instance, Plan, require_header
+from planbound.instances.errors import InputError
+from planbound.instances.formats.book import Book
+from planbound.instances.formats.derived_cells import CHECKSUMS, edited_cells
+from planbound.instances.formats.draft import Draft, is_number
+from planbound.instances.formats.frames import frame_grids, has_frames
+from planbound.instances.formats.grid import Measured
+from planbound.instances.formats.numbers import number
+from planbound.instances.formats.opening import Document, Opened
+from planbound.instances.formats.periods import read_periods
+from planbound.instances.formats.positions import POSITION, sort_by_position
+from planbound.instances.formats.sheets import SUMMARY, decisions_of
+from planbound.instances.formats.solutions import sol_document, stated_cost
+from planbound.instances.formats.times import read_times
+from planbound.instances.formats.units import read_units
+from planbound.instances.goals import Goal
+from planbound.instances.tables import Holds
 
 GOAL = ("goal.name", "goal.weights.1", "goal.weights.2", "goal.ideal.1", "goal.ideal.2")
 

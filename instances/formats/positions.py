@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..errors import InputError, shown
-from ..reading import Reading
-from .draft import is_number
-from .found import Found
-from .numbers import number
+from planbound.instances.errors import InputError, shown
+from planbound.instances.formats.draft import is_number
+from planbound.instances.formats.found import Found
+from planbound.instances.formats.numbers import number
+from planbound.instances.reading import Reading
 
 POSITION = "position"
 

@@ -3,13 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..base import Instance, Plan
-from ..clock import clock
-from ..tables import Holds, Row, allowed, as_written, columns_of, holds, required_columns
-from .derived_cells import CHECKSUMS, checksum
-from .draft import dimension_of
-from .grid import Sheet
-from .positions import POSITION, with_positions
+from planbound.instances.base import Instance, Plan
+from planbound.instances.clock import clock
+from planbound.instances.formats.derived_cells import CHECKSUMS, checksum
+from planbound.instances.formats.draft import dimension_of
+from planbound.instances.formats.grid import Sheet
+from planbound.instances.formats.positions import POSITION, with_positions
+from planbound.instances.tables import (
+    Holds,
+    Row,
+    allowed,
+    as_written,
+    columns_of,
+    holds,
+    required_columns,
+)
 
 GUIDE, SUMMARY = "guide", "summary"
 HEADER = ("format", "problem", "name", "period_labels")  # they stand among the settings

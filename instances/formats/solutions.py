@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from ..base import FORMAT
-from ..errors import InputError, shown
-from ..tables import as_written
+from planbound.instances.base import FORMAT
+from planbound.instances.errors import InputError, shown
+from planbound.instances.tables import as_written
 
 _ROUTE = re.compile(r"\s*route(?![a-z])[^:]*:(.*)", re.I)
 _COST = re.compile(r"^\s*cost\s*[:=]?\s*(\d{1,18}(?:\.\d+)?)\s*$", re.I | re.M)

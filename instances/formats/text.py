@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Mapping
 
-from ..errors import InputError
-from ..reading import Reading
+from planbound.instances.errors import InputError
+from planbound.instances.reading import Reading
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251")  # Western, Central European, Cyrillic
 ALPHABETS = ("cp1251", "cp1253")  # Cyrillic and Greek

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..clock import DAY, clock, minutes
-from ..errors import InputError, joined, shown
-from ..tables import Holds, Window
-from .dates import date_readings
-from .draft import ColumnKey, Draft, dimension_of, is_number
-from .grid import Measured
-from .unit_names import CLOCK_UNIT, parse_unit
+from planbound.instances.clock import DAY, clock, minutes
+from planbound.instances.errors import InputError, joined, shown
+from planbound.instances.formats.dates import date_readings
+from planbound.instances.formats.draft import ColumnKey, Draft, dimension_of, is_number
+from planbound.instances.formats.grid import Measured
+from planbound.instances.formats.unit_names import CLOCK_UNIT, parse_unit
+from planbound.instances.tables import Holds, Window
 
 _DATED = re.compile(r"(.{6,30}?),?[ T]+(\d\d?(?::\d\d|\.\d\d|h\d\d| ?[ap]\.?m| ?uhr).{0,14})", re.I)
 _FOUR_DIGITS = re.compile(r"([01]?\d|2[0-4])([0-5]\d)")

@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping
 from math import fsum, isclose
 from typing import Any
 
-from ..errors import counted, shown
-from ..reading import Reading
-from ..tables import Row, columns_of, required_columns
-from .found import Found
-from .grid import Measured
+from planbound.instances.errors import counted, shown
+from planbound.instances.formats.found import Found
+from planbound.instances.formats.grid import Measured
+from planbound.instances.reading import Reading
+from planbound.instances.tables import Row, columns_of, required_columns
 
 _SUMS = (
     r"(?:grand |sub-? ?|sous-)?(?:totals?|totaal|totale|sum|summe|somme|suma|razem)|\u03c3|∑"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError, shown
+from planbound.instances.arrays import Floats
+from planbound.instances.errors import InputError, shown
 
 _SECTION = re.compile(r"([A-Za-z_]+)_SECTION\b\s*:?(.*)", re.I)
 _SPECIFICATION = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)")

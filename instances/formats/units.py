@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..errors import InputError, joined, shown
-from ..tables import Holds
-from .draft import Draft, dimension_of, is_number
-from .grid import Measured
-from .unit_names import (
+from planbound.instances.errors import InputError, joined, shown
+from planbound.instances.formats.draft import Draft, dimension_of, is_number
+from planbound.instances.formats.grid import Measured
+from planbound.instances.formats.unit_names import (
     AMOUNT,
     CLOCK_UNIT,
     DISTANCE,
@@ -19,6 +18,7 @@ from .unit_names import (
     is_unit,
     parse_unit,
 )
+from planbound.instances.tables import Holds
 
 _FAMILIES = {
     "time": TIME,

@@ -4,13 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..base import FORMAT
-from ..columns import LARGEST
-from ..errors import InputError, joined, shown
-from ..places import MOST_PLACES
-from ..reading import Reading
-from .tsplib import TRIANGLES, Node, Tsplib, in_order, label_of, parse_tsplib
+from planbound.instances.arrays import Floats
+from planbound.instances.base import FORMAT
+from planbound.instances.columns import LARGEST
+from planbound.instances.errors import InputError, joined, shown
+from planbound.instances.formats.tsplib import (
+    TRIANGLES,
+    Node,
+    Tsplib,
+    in_order,
+    label_of,
+    parse_tsplib,
+)
+from planbound.instances.places import MOST_PLACES
+from planbound.instances.reading import Reading
 
 ITEM = "goods"
 _MODELLED = {

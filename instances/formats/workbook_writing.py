@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from .grid import Sheet
+from planbound.instances.errors import InputError
+from planbound.instances.formats.grid import Sheet
 
 MOST_ROWS = 1_048_576
 WIDEST, ROWS_MEASURED = 70, 200

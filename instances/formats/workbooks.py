@@ -5,9 +5,9 @@ import io
 import re
 from typing import Any
 
-from ..errors import InputError, shown
-from .grid import Grid, Markup, Unreadable, filled_lines
-from .markup import MOST_CELLS, OLD_EXCEL, inspected
+from planbound.instances.errors import InputError, shown
+from planbound.instances.formats.grid import Grid, Markup, Unreadable, filled_lines
+from planbound.instances.formats.markup import MOST_CELLS, OLD_EXCEL, inspected
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 

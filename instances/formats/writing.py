@@ -4,16 +4,23 @@ import os
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..backups import Content
-from ..base import Instance, Plan
-from ..errors import InputError
-from ..files import FOLDER, FilePath, replacing, require_writable, suffix_of, write_text
-from .csv_files import write_folder
-from .grid import Sheet
-from .json_files import write_json
-from .sheets import SUMMARY, instance_sheets, plan_sheets, result_tables
-from .solutions import sol_text, why_no_sol
-from .workbook_writing import write_workbook
+from planbound.instances.backups import Content
+from planbound.instances.base import Instance, Plan
+from planbound.instances.errors import InputError
+from planbound.instances.files import (
+    FOLDER,
+    FilePath,
+    replacing,
+    require_writable,
+    suffix_of,
+    write_text,
+)
+from planbound.instances.formats.csv_files import write_folder
+from planbound.instances.formats.grid import Sheet
+from planbound.instances.formats.json_files import write_json
+from planbound.instances.formats.sheets import SUMMARY, instance_sheets, plan_sheets, result_tables
+from planbound.instances.formats.solutions import sol_text, why_no_sol
+from planbound.instances.formats.workbook_writing import write_workbook
 
 SUFFIXES = (".json", ".xlsx", FOLDER)
 

@@ -1,10 +1,10 @@
 """Inbound inventory routing (Moin, Salhi and Aziz 2011)."""
 
-from .checker import check
-from .data import Instance
-from .generator import PRESETS, generate
-from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables, vehicles_used
+from planbound.instances.irp.checker import check
+from planbound.instances.irp.data import Instance
+from planbound.instances.irp.generator import PRESETS, generate
+from planbound.instances.irp.infeasibility import why_infeasible
+from planbound.instances.irp.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",

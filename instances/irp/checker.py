@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import Check
-from ..errors import shown
-from ..tolerance import TOLERANCE, exceeds
-from .data import Instance
-from .plan import Plan, stock_levels, stock_noise, trip_lengths
+from planbound.instances.base import Check
+from planbound.instances.errors import shown
+from planbound.instances.irp.data import Instance
+from planbound.instances.irp.plan import Plan, stock_levels, stock_noise, trip_lengths
+from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:

@@ -7,10 +7,18 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from ..columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from ..places import DISTANCES, LENGTHS, Distance, MappedInstance, Place, Rounding, place_faults
-from ..tables import Matrix, Row, cell, repeated, unknown
-from .meanings import DIMENSIONS, MEANINGS
+from planbound.instances.columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
+from planbound.instances.irp.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.places import (
+    DISTANCES,
+    LENGTHS,
+    Distance,
+    MappedInstance,
+    Place,
+    Rounding,
+    place_faults,
+)
+from planbound.instances.tables import Matrix, Row, cell, repeated, unknown
 
 MOST_PERIODS = 1000
 MOST_SUPPLIER_PERIODS = 200_000

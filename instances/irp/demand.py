@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..loads import common_measure
-from ..scale import Scale
-from ..tolerance import LAST_DIGITS, ROUNDING_SHARE, TOLERANCE
-from .data import Instance
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.irp.data import Instance
+from planbound.instances.loads import common_measure
+from planbound.instances.scale import Scale
+from planbound.instances.tolerance import LAST_DIGITS, ROUNDING_SHARE, TOLERANCE
 
 FEWEST_DECIMALS, FEWEST_DIGITS = 7, 11  # that are kept of data with no common measure
 MOST_SUMS = 20_000

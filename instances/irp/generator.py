@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, preset_named
-from ..places import MOST_PLACES
-from .data import Demand, Instance, Settings, Site, Supplier
+from planbound.instances.errors import InputError, preset_named
+from planbound.instances.irp.data import Demand, Instance, Settings, Site, Supplier
+from planbound.instances.places import MOST_PLACES
 
 _HORIZONS = {12: (5, 10, 14), 20: (5, 10, 14, 21), 50: (5, 10, 14, 21), 98: (5, 10, 14)}
 _SIZES = {f"S{n}T{t}": (n, t) for n, horizons in _HORIZONS.items() for t in horizons}

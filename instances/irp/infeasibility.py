@@ -2,10 +2,10 @@
 
 from math import ceil
 
-from ..limits import rounded_up
-from ..tolerance import TOLERANCE, exceeds
-from .data import Instance
-from .plan import Plan, stock_levels
+from planbound.instances.irp.data import Instance
+from planbound.instances.irp.plan import Plan, stock_levels
+from planbound.instances.limits import rounded_up
+from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def why_infeasible(instance: Instance) -> str | None:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..loads import MOST_WHOLE
-from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive
-from .data import Instance
-from .demand import whole_demand
-from .plan import Plan, Stop
+from planbound.instances.irp.data import Instance
+from planbound.instances.irp.demand import whole_demand
+from planbound.instances.irp.plan import Plan, Stop
+from planbound.instances.loads import MOST_WHOLE
+from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive
 
 SLIGHT = 0.01  # of the least demand: holding that much for a period may cost the whole ceiling
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, ClassVar
 
-from .. import base
-from ..columns import Id, Label, Number, Whole
-from ..tables import Row, rounded
-from ..tolerance import LAST_DIGITS
-from .data import Instance, Supplier
+from planbound.instances import base
+from planbound.instances.columns import Id, Label, Number, Whole
+from planbound.instances.irp.data import Instance, Supplier
+from planbound.instances.tables import Row, rounded
+from planbound.instances.tolerance import LAST_DIGITS
 
 
 class Stop(Row):

@@ -1,10 +1,10 @@
 """Supplier scheduling with multi-trip pickup (Beheshtinia, Ahmadi and Fathi 2021)."""
 
-from .checker import check
-from .data import Instance
-from .generator import PRESETS, generate
-from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables, vehicles_used
+from planbound.instances.multibatch.checker import check
+from planbound.instances.multibatch.data import Instance
+from planbound.instances.multibatch.generator import PRESETS, generate
+from planbound.instances.multibatch.infeasibility import why_infeasible
+from planbound.instances.multibatch.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",

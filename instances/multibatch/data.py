@@ -7,11 +7,19 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ..arrays import Flags
-from ..columns import Amount, Id, Positive
-from ..places import LENGTHS, Distance, MappedInstance, Place, Rounding, among, place_faults
-from ..tables import Row, repeated, unknown
-from .meanings import DIMENSIONS, MEANINGS
+from planbound.instances.arrays import Flags
+from planbound.instances.columns import Amount, Id, Positive
+from planbound.instances.multibatch.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.places import (
+    LENGTHS,
+    Distance,
+    MappedInstance,
+    Place,
+    Rounding,
+    among,
+    place_faults,
+)
+from planbound.instances.tables import Row, repeated, unknown
 
 MOST_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
 

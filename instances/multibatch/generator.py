@@ -6,9 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, preset_named
-from ..places import Distance
-from .data import MOST_ROWS, Instance, Order, Settings, Site, Supplier, Vehicle
+from planbound.instances.errors import InputError, preset_named
+from planbound.instances.multibatch.data import (
+    MOST_ROWS,
+    Instance,
+    Order,
+    Settings,
+    Site,
+    Supplier,
+    Vehicle,
+)
+from planbound.instances.places import Distance
 
 Range = tuple[int, int]
 

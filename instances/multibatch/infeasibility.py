@@ -1,8 +1,8 @@
 """When no plan exists, and why."""
 
-from ..errors import listed, shown
-from ..tolerance import exceeds
-from .data import Instance
+from planbound.instances.errors import listed, shown
+from planbound.instances.multibatch.data import Instance
+from planbound.instances.tolerance import exceeds
 
 
 def why_infeasible(instance: Instance) -> str | None:

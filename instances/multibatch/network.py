@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..loads import converted_loads, room_for
-from ..paths import distances_from
-from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
-from .data import Instance
-from .plan import Plan, Run, Stop
+from planbound.instances.loads import converted_loads, room_for
+from planbound.instances.multibatch.data import Instance
+from planbound.instances.multibatch.plan import Plan, Run, Stop
+from planbound.instances.paths import distances_from
+from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 
 USUAL_LEG = USUAL_TIME = 20.0  # in working units
 WIDEST_RANGE = 1e3  # over the usual value, for what is neither paid for nor limited

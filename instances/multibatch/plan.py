@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from math import fsum
 from typing import Any, ClassVar, NamedTuple
 
-from .. import base
-from ..columns import Id, Whole
-from ..tables import Row, rounded
-from .data import Instance
+from planbound.instances import base
+from planbound.instances.columns import Id, Whole
+from planbound.instances.multibatch.data import Instance
+from planbound.instances.tables import Row, rounded
 
 
 class Run(Row):

@@ -1,10 +1,10 @@
 """Production sequence and delivery of single-period products (Park and Hong 2009)."""
 
-from .checker import check
-from .data import Instance
-from .generator import PRESETS, generate
-from .infeasibility import why_infeasible
-from .plan import Plan, overview, plan_tables, vehicles_used
+from planbound.instances.pdpsi.checker import check
+from planbound.instances.pdpsi.data import Instance
+from planbound.instances.pdpsi.generator import PRESETS, generate
+from planbound.instances.pdpsi.infeasibility import why_infeasible
+from planbound.instances.pdpsi.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
     "PRESETS",

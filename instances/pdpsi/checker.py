@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from math import fsum
 
-from ..base import Check
-from ..errors import shown
-from ..tolerance import TOLERANCE, exceeds
-from .data import Instance, order_name
-from .plan import Plan, TimedRoute, timed_routes, timed_runs
+from planbound.instances.base import Check
+from planbound.instances.errors import shown
+from planbound.instances.pdpsi.data import Instance, order_name
+from planbound.instances.pdpsi.plan import Plan, TimedRoute, timed_routes, timed_runs
+from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:

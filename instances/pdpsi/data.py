@@ -9,11 +9,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Flags
-from ..clock import Deadline
-from ..columns import Amount, Count, Id, Positive
-from ..errors import shown
-from ..places import (
+from planbound.instances.arrays import Flags
+from planbound.instances.clock import Deadline
+from planbound.instances.columns import Amount, Count, Id, Positive
+from planbound.instances.errors import shown
+from planbound.instances.pdpsi.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.places import (
     DISTANCES,
     LENGTHS,
     Distance,
@@ -23,8 +24,7 @@ from ..places import (
     among,
     place_faults,
 )
-from ..tables import Matrix, Row, Window, repeated, unknown
-from .meanings import DIMENSIONS, MEANINGS
+from planbound.instances.tables import Matrix, Row, Window, repeated, unknown
 
 MOST_ITEMS = 200
 MOST_ORDERS = 3000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, preset_named
-from .data import Customer, Instance, Item, Order, Settings, Setup, Site
+from planbound.instances.errors import InputError, preset_named
+from planbound.instances.pdpsi.data import Customer, Instance, Item, Order, Settings, Setup, Site
 
 MOST_CUSTOMERS = 1700
 # What the hard deadline leaves for setups and delivery in the paper's large problems

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import listed
-from ..tolerance import exceeds
-from .data import Instance, order_name
-from .network import Network
+from planbound.instances.errors import listed
+from planbound.instances.pdpsi.data import Instance, order_name
+from planbound.instances.pdpsi.network import Network
+from planbound.instances.tolerance import exceeds
 
 
 def why_infeasible(instance: Instance) -> str | None:

@@ -2,12 +2,12 @@
 
 from math import inf
 
-from ..columns import LARGEST
-from ..errors import joined, shown
-from ..limits import Limit, rounded_up
-from ..tolerance import exceeds
-from .data import Instance
-from .plan import Plan, timed_routes, vehicles_used
+from planbound.instances.columns import LARGEST
+from planbound.instances.errors import joined, shown
+from planbound.instances.limits import Limit, rounded_up
+from planbound.instances.pdpsi.data import Instance
+from planbound.instances.pdpsi.plan import Plan, timed_routes, vehicles_used
+from planbound.instances.tolerance import exceeds
 
 
 def limits(instance: Instance) -> list[Limit]:

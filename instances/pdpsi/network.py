@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..loads import converted_loads, room_for
-from ..paths import distances_from
-from ..scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
-from .data import Instance
-from .plan import Plan, Run, Stop
-from .sequences import Setups
+from planbound.instances.loads import converted_loads, room_for
+from planbound.instances.paths import distances_from
+from planbound.instances.pdpsi.data import Instance
+from planbound.instances.pdpsi.plan import Plan, Run, Stop
+from planbound.instances.pdpsi.sequences import Setups
+from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 
 Route = tuple[int, ...]
 

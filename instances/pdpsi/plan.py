@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from math import fsum
 from typing import Any, ClassVar, NamedTuple
 
-from .. import base
-from ..columns import Id, Label
-from ..tables import Row, rounded
-from ..tolerance import exceeds
-from .data import Instance
+from planbound.instances import base
+from planbound.instances.columns import Id, Label
+from planbound.instances.pdpsi.data import Instance
+from planbound.instances.tables import Row, rounded
+from planbound.instances.tolerance import exceeds
 
 
 class Run(Row):

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.concrete.network import OUTSOURCED, Network, Schedule
-from ..formulation import Value
+from planbound.instances.concrete.network import OUTSOURCED, Network, Schedule
+from planbound.models.formulation import Value
 
 
 class Jobs:

@@ -1,8 +1,8 @@
 """The formulations by name."""
 
-from ..milp import Catalogue
-from .paper import PaperFormulation
-from .strong import StrongFormulation
+from planbound.models.concrete.paper import PaperFormulation
+from planbound.models.concrete.strong import StrongFormulation
+from planbound.models.milp import Catalogue
 
 KINDS = {"paper": PaperFormulation, "strong": StrongFormulation}
 FORMULATIONS = Catalogue(lambda network, name: KINDS[name])

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.concrete import Plan
-from ...instances.concrete.network import HIRED, Network
-from ..formulation import Unfit, Value, Values
-from .common import Jobs, count_dock_pairs
+from planbound.instances.concrete import Plan
+from planbound.instances.concrete.network import HIRED, Network
+from planbound.models.concrete.common import Jobs, count_dock_pairs
+from planbound.models.formulation import Unfit, Value, Values
 
 
 def fleet_and_tasks(network: Network) -> tuple[list[int], int]:

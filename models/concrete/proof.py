@@ -4,11 +4,11 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from ...instances.concrete import Instance, generate
-from ...instances.concrete.network import Network
-from ...instances.exchange import CLOSED, Exchange
-from ..task import Task
-from .relaxation import Bounding
+from planbound.instances.concrete import Instance, generate
+from planbound.instances.concrete.network import Network
+from planbound.instances.exchange import CLOSED, Exchange
+from planbound.models.concrete.relaxation import Bounding
+from planbound.models.task import Task
 
 ALWAYS_PROVED, NEVER_PROVED = 16, 40  # jobs
 FIRST_SECONDS, FIRST_SHARE = 2.0, 0.3  # for the relaxation, where HiGHS comes after it
@@ -38,9 +38,9 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
         if not small:
             return
     # Imported here, since the relaxation need not wait for Pyomo.
-    from ..milp import solve_formulation
-    from .formulations import FORMULATIONS
-    from .strong import StrongFormulation
+    from planbound.models.concrete.formulations import FORMULATIONS
+    from planbound.models.concrete.strong import StrongFormulation
+    from planbound.models.milp import solve_formulation
 
     for loadings in REACHES if ours else ():
         reach = loadings * network.typical_loading

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.concrete import Instance
-from ...instances.concrete.network import Network
+from planbound.instances.concrete import Instance
+from planbound.instances.concrete.network import Network
 
 
 def quick_bound(instance: Instance) -> float:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.arrays import Floats
-from ...instances.concrete import Plan
-from ...instances.concrete.network import HIRED, Network
-from ..formulation import Unfit, Value, Values
-from .common import Jobs, count_dock_pairs
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete import Plan
+from planbound.instances.concrete.network import HIRED, Network
+from planbound.models.concrete.common import Jobs, count_dock_pairs
+from planbound.models.formulation import Unfit, Value, Values
 
 BEFORE, WITHIN, AFTER = range(3)  # the working day
 

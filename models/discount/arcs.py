@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...instances.arrays import Flags, Ints
-from ...instances.discount.blocks import Block
-from ...instances.scale import TYPICAL
+from planbound.instances.arrays import Flags, Ints
+from planbound.instances.discount.blocks import Block
+from planbound.instances.scale import TYPICAL
 
 
 def load_unit(block: Block) -> float:

@@ -6,9 +6,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.arrays import Ints
-from ...instances.discount.blocks import Tiers
-from ...instances.discount.network import Network
+from planbound.instances.arrays import Ints
+from planbound.instances.discount.blocks import Tiers
+from planbound.instances.discount.network import Network
 
 
 def base_model(network: Network, numbers: Iterable[int]) -> Any:

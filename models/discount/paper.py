@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.discount import Plan
-from ...instances.discount.blocks import Block, Tiers
-from ...instances.discount.network import Network, Routing
-from ...instances.discount.plan import Inbound, Outbound
-from ..formulation import Value, Values
-from .common import add_objective, base_model, tier_names, weighted
+from planbound.instances.discount import Plan
+from planbound.instances.discount.blocks import Block, Tiers
+from planbound.instances.discount.network import Network, Routing
+from planbound.instances.discount.plan import Inbound, Outbound
+from planbound.models.discount.common import add_objective, base_model, tier_names, weighted
+from planbound.models.formulation import Value, Values
 
 
 class PaperFormulation:

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.discount.blocks import Block
-from ...instances.discount.network import Network, Priced, Routing
-from ..formulation import Unfit, Values, why_too_large
-from ..highs import MipOutcome, MixedIntegerProgram
-from ..retries import solve_checked
-from ..task import Task
-from .arcs import lanes_from
-from .common import add_objective, base_model
-from .prices import Prices
-from .quick_bound import block_bound
-from .relaxation import Relaxation
-from .strong import Part, Pools
+from planbound.instances.arrays import Floats
+from planbound.instances.discount.blocks import Block
+from planbound.instances.discount.network import Network, Priced, Routing
+from planbound.models.discount.arcs import lanes_from
+from planbound.models.discount.common import add_objective, base_model
+from planbound.models.discount.prices import Prices
+from planbound.models.discount.quick_bound import block_bound
+from planbound.models.discount.relaxation import Relaxation
+from planbound.models.discount.strong import Part, Pools
+from planbound.models.formulation import Unfit, Values, why_too_large
+from planbound.models.highs import MipOutcome, MixedIntegerProgram
+from planbound.models.retries import solve_checked
+from planbound.models.task import Task
 
 CLOSED = 1e-9
 FIRST_DELIVERIES = 4  # for each customer, in the first core

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...instances.arrays import Floats, Ints
-from ...instances.discount.blocks import Block
-from ...instances.discount.network import Network, least_by
-from .arcs import above_half, load_unit
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.discount.blocks import Block
+from planbound.instances.discount.network import Network, least_by
+from planbound.models.discount.arcs import above_half, load_unit
 
 
 class Rules(NamedTuple):

@@ -6,18 +6,18 @@ from math import inf
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.discount import Instance
-from ...instances.discount.blocks import Block
-from ...instances.discount.dominance import undominated
-from ...instances.discount.network import Network
-from ...instances.exchange import Exchange
-from ...instances.scale import TYPICAL
-from ..formulation import why_too_large
-from ..milp import solve_formulation
-from ..task import Task
-from .formulations import FORMULATIONS
-from .separated import SeparatedProof
-from .strong import StrongFormulation
+from planbound.instances.discount import Instance
+from planbound.instances.discount.blocks import Block
+from planbound.instances.discount.dominance import undominated
+from planbound.instances.discount.network import Network
+from planbound.instances.exchange import Exchange
+from planbound.instances.scale import TYPICAL
+from planbound.models.discount.formulations import FORMULATIONS
+from planbound.models.discount.separated import SeparatedProof
+from planbound.models.discount.strong import StrongFormulation
+from planbound.models.formulation import why_too_large
+from planbound.models.milp import solve_formulation
+from planbound.models.task import Task
 
 SOURCE = "HiGHS on the strong formulation"
 MOST_COUPLED_NONZEROS = 100_000

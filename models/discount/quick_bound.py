@@ -2,8 +2,8 @@
 
 from math import fsum
 
-from ...instances.discount import Instance
-from ...instances.discount.network import Network, least_by
+from planbound.instances.discount import Instance
+from planbound.instances.discount.network import Network, least_by
 
 
 def quick_bound(instance: Instance) -> float:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...instances.arrays import Flags, Floats, Ints
-from ...instances.discount.blocks import Block
-from ...instances.discount.network import Network, least_by, least_of_each
-from ..highs import LinearProgram
-from .arcs import above_half, lanes_from, load_unit
-from .prices import Prices, price, rules_of
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.discount.blocks import Block
+from planbound.instances.discount.network import Network, least_by, least_of_each
+from planbound.models.discount.arcs import above_half, lanes_from, load_unit
+from planbound.models.discount.prices import Prices, price, rules_of
+from planbound.models.highs import LinearProgram
 
 MOST_ROUNDS = 80
 SOLVED = 1e-10

@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from math import fsum, inf
 from typing import Any
 
-from ...instances.discount.infeasibility import named
-from ...instances.discount.network import Network, Routing
-from ...instances.exchange import Exchange
-from ..task import Task
-from .part_proof import PartProof
+from planbound.instances.discount.infeasibility import named
+from planbound.instances.discount.network import Network, Routing
+from planbound.instances.exchange import Exchange
+from planbound.models.discount.part_proof import PartProof
+from planbound.models.task import Task
 
 SOURCE = "HiGHS on each product and period"
 WORK_PER_OFFER = 20  # times what an offer takes

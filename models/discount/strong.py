@@ -6,13 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.arrays import Ints
-from ...instances.discount import Plan
-from ...instances.discount.blocks import Block, Tiers
-from ...instances.discount.network import Network, Routing, most_by, routing_on
-from ..formulation import Unfit, Value, Values
-from .arcs import above_half, lanes_from
-from .common import add_objective, base_model, grouped, tier_names, weighted
+from planbound.instances.arrays import Ints
+from planbound.instances.discount import Plan
+from planbound.instances.discount.blocks import Block, Tiers
+from planbound.instances.discount.network import Network, Routing, most_by, routing_on
+from planbound.models.discount.arcs import above_half, lanes_from
+from planbound.models.discount.common import (
+    add_objective,
+    base_model,
+    grouped,
+    tier_names,
+    weighted,
+)
+from planbound.models.formulation import Unfit, Value, Values
 
 
 class StrongFormulation:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ...instances.irp import Plan
-from ...instances.irp.network import Network, Trip
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network, Trip
 
 Route = tuple[int, tuple[int, ...]]  # a period, and the suppliers in order
 

@@ -1,11 +1,11 @@
 """The formulations by name."""
 
-from ...instances.exchange import Exchange
-from ...instances.irp.network import Network
-from ..milp import Catalogue
-from ..task import Task
-from .paper import PaperFormulation
-from .strong import LegFormulation, RouteFormulation
+from planbound.instances.exchange import Exchange
+from planbound.instances.irp.network import Network
+from planbound.models.irp.paper import PaperFormulation
+from planbound.models.irp.strong import LegFormulation, RouteFormulation
+from planbound.models.milp import Catalogue
+from planbound.models.task import Task
 
 ROUTES_UP_TO = 8  # suppliers, for the strong formulation to list every route
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ...instances.arrays import Floats
-from ...instances.errors import InputError
-from ...instances.irp.network import Network, Trip
-from .flows import Leg, Route, routes_from_legs
+from planbound.instances.arrays import Floats
+from planbound.instances.errors import InputError
+from planbound.instances.irp.network import Network, Trip
+from planbound.models.irp.flows import Leg, Route, routes_from_legs
 
 PAIRINGS = 200  # that are tried for a period, where trucks meet
 NOISE = 1e-7  # of a truckload: what a solver's amounts may be off by

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.irp.network import Network
-from ...instances.paths import by_nearness
-from .stock import in_hand
+from planbound.instances.irp.network import Network
+from planbound.instances.paths import by_nearness
+from planbound.models.irp.stock import in_hand
 
 LONGEST_COVER = 6
 LONGEST_WINDOW = 3

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.irp import Plan
-from ...instances.irp.network import Network, Trip
-from ..formulation import Unfit, Value
-from .flows import Leg, plan_from_routes, routes_from_legs
-from .held import trips_on_legs
-from .stock import stock_model, stock_values
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network, Trip
+from planbound.models.formulation import Unfit, Value
+from planbound.models.irp.flows import Leg, plan_from_routes, routes_from_legs
+from planbound.models.irp.held import trips_on_legs
+from planbound.models.irp.stock import stock_model, stock_values
 
 
 class PaperFormulation:

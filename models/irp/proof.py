@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from math import inf
 
-from ...instances.exchange import Exchange
-from ...instances.irp import Instance, Plan, generate
-from ...instances.irp.network import Network
-from ..task import Task
-from .relaxation.bounding import Relaxation
-from .relaxation.branching import Tree
+from planbound.instances.exchange import Exchange
+from planbound.instances.irp import Instance, Plan, generate
+from planbound.instances.irp.network import Network
+from planbound.models.irp.relaxation.bounding import Relaxation
+from planbound.models.irp.relaxation.branching import Tree
+from planbound.models.task import Task
 
 SMALL = 8  # suppliers, up to which HiGHS takes over if our branching has not soon closed the gap
 SMALL_NODES = 200
@@ -25,7 +25,9 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
     relaxed = task.formulation == "strong" and not task.cold
     hit_limit = relaxed and _relax(network, exchange, task) and network.size > SMALL
     if exchange.seconds_left() and not hit_limit:
-        from . import formulations  # Pyomo takes longer to load than most small proofs take
+        from planbound.models.irp import (
+            formulations,  # Pyomo takes longer to load than most small proofs take
+        )
 
         formulations.solve(network, exchange, task)
 

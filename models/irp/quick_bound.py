@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.irp import Instance
-from ...instances.irp.network import Network
-from ...instances.paths import distances_from
+from planbound.instances.arrays import Floats
+from planbound.instances.irp import Instance
+from planbound.instances.irp.network import Network
+from planbound.instances.paths import distances_from
 
 MIXES = np.linspace(0, 1, 6)
 MOST_LOT_SIZING_STEPS = 3e6

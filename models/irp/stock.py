@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.irp.network import Network, Trip
+from planbound.instances.irp.network import Network, Trip
 
 
 def stock_model(network: Network) -> Any:

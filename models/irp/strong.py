@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.irp import Plan
-from ...instances.irp.network import Network, Trip
-from ..formulation import Unfit, Value
-from .flows import plan_from_routes
-from .held import trips_on_route
-from .inequalities import Group, add_inequalities, inequality_nonzeros
-from .paper import PaperFormulation
-from .stock import stock_model, stock_values
+from planbound.instances.irp import Plan
+from planbound.instances.irp.network import Network, Trip
+from planbound.models.formulation import Unfit, Value
+from planbound.models.irp.flows import plan_from_routes
+from planbound.models.irp.held import trips_on_route
+from planbound.models.irp.inequalities import Group, add_inequalities, inequality_nonzeros
+from planbound.models.irp.paper import PaperFormulation
+from planbound.models.irp.stock import stock_model, stock_values
 
 
 class RouteFormulation:

@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.arrays import Floats
-from ...instances.multibatch.network import Network
+from planbound.instances.arrays import Floats
+from planbound.instances.multibatch.network import Network
 
 
 def base_model(network: Network) -> Any:

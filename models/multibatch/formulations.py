@@ -5,12 +5,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.exchange import Exchange
-from ...instances.multibatch.network import Network
-from ..milp import Catalogue
-from ..task import Task
-from .paper import PaperFormulation
-from .strong import LatencyFormulation
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch.network import Network
+from planbound.models.milp import Catalogue
+from planbound.models.multibatch.paper import PaperFormulation
+from planbound.models.multibatch.strong import LatencyFormulation
+from planbound.models.task import Task
 
 KINDS = {"paper": PaperFormulation, "strong": LatencyFormulation}
 FORMULATIONS = Catalogue(lambda network, name: KINDS[name])

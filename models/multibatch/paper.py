@@ -9,11 +9,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.multibatch import Plan
-from ...instances.multibatch.network import Network
-from ...instances.multibatch.plan import Run, Stop
-from ..formulation import Value
-from .common import add_objective, base_model, by_id, by_ids, last_delivery, last_ready, named_legs
+from planbound.instances.multibatch import Plan
+from planbound.instances.multibatch.network import Network
+from planbound.instances.multibatch.plan import Run, Stop
+from planbound.models.formulation import Value
+from planbound.models.multibatch.common import (
+    add_objective,
+    base_model,
+    by_id,
+    by_ids,
+    last_delivery,
+    last_ready,
+    named_legs,
+)
 
 
 class PaperFormulation:

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from math import inf
 from weakref import WeakKeyDictionary
 
-from ...instances.exchange import Exchange
-from ...instances.multibatch import Instance, generate
-from ...instances.multibatch.network import Network
-from ...instances.scale import MARGIN
-from ..task import Task
-from .relaxation.batches import bound_by_batches
-from .relaxation.branching import branch
-from .relaxation.master import Relaxed, relax
-from .relaxation.sets import is_small
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch import Instance, generate
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import MARGIN
+from planbound.models.multibatch.relaxation.batches import bound_by_batches
+from planbound.models.multibatch.relaxation.branching import branch
+from planbound.models.multibatch.relaxation.master import Relaxed, relax
+from planbound.models.multibatch.relaxation.sets import is_small
+from planbound.models.task import Task
 
 FIRST_SLICES = 40  # of branching, which proves most instances of up to 8 orders
 
@@ -28,7 +28,9 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
         if task.cap is None or is_small(network):
             _bound(network, exchange, task)
     else:
-        from . import formulations  # Pyomo loads slower than many proofs run
+        from planbound.models.multibatch import (
+            formulations,  # Pyomo loads slower than many proofs run
+        )
 
         formulations.solve(network, exchange, task, _most_fuel(network, task))
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.multibatch import Instance
-from ...instances.multibatch.network import Network
-from ...instances.scale import MARGIN
+from planbound.instances.arrays import Floats
+from planbound.instances.multibatch import Instance
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import MARGIN
 
 
 def quick_bound(instance: Instance) -> float:

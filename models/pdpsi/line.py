@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.pdpsi.network import Network, Route
-from ..formulation import Value
+from planbound.instances.pdpsi.network import Network, Route
+from planbound.models.formulation import Value
 
 IDLE = ""  # the line before the first item and after the last; no id is blank
 

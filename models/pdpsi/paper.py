@@ -9,11 +9,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...instances.pdpsi import Plan
-from ...instances.pdpsi.network import Network
-from ..formulation import Value
-from . import line
-from .timetable import arrivals, latest_arrival
+from planbound.instances.pdpsi import Plan
+from planbound.instances.pdpsi.network import Network
+from planbound.models.formulation import Value
+from planbound.models.pdpsi import line
+from planbound.models.pdpsi.timetable import arrivals, latest_arrival
 
 
 class PaperFormulation:

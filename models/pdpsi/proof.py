@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from math import inf
 
-from ...instances.exchange import Exchange
-from ...instances.pdpsi import Instance, generate
-from ...instances.pdpsi.network import Network
-from ..task import Task
-from .relaxation.branching import Tree
-from .relaxation.listing import list_routes
-from .relaxation.master import Master
-from .relaxation.stages import is_small
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi import Instance, generate
+from planbound.instances.pdpsi.network import Network
+from planbound.models.pdpsi.relaxation.branching import Tree
+from planbound.models.pdpsi.relaxation.listing import list_routes
+from planbound.models.pdpsi.relaxation.master import Master
+from planbound.models.pdpsi.relaxation.stages import is_small
+from planbound.models.task import Task
 
 MOST_ORDERS = 1000  # for column generation
 
@@ -29,7 +29,9 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
         if hit_limit or not is_small(network):
             return
     if exchange.seconds_left():
-        from .formulations import FORMULATIONS  # Pyomo loads slower than many proofs run
+        from planbound.models.pdpsi.formulations import (
+            FORMULATIONS,  # Pyomo loads slower than many proofs run
+        )
 
         FORMULATIONS.solve(network, exchange, task)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.paths import distances_from
-from ...instances.pdpsi import Instance
-from ...instances.pdpsi.network import Network
+from planbound.instances.arrays import Floats
+from planbound.instances.paths import distances_from
+from planbound.instances.pdpsi import Instance
+from planbound.instances.pdpsi.network import Network
 
 
 def quick_bound(instance: Instance) -> float:

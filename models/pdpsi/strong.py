@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.pdpsi import Plan
-from ...instances.pdpsi.network import Network, Route
-from ..formulation import Value
-from . import line
-from .timetable import arrivals, latest_arrival
+from planbound.instances.pdpsi import Plan
+from planbound.instances.pdpsi.network import Network, Route
+from planbound.models.formulation import Value
+from planbound.models.pdpsi import line
+from planbound.models.pdpsi.timetable import arrivals, latest_arrival
 
 ALL_SUBTOURS_UP_TO = 9  # items
 

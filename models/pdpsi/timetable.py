@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.arrays import Floats
-from ...instances.pdpsi.network import Network, Route
+from planbound.instances.arrays import Floats
+from planbound.instances.pdpsi.network import Network, Route
 
 
 def latest_arrival(network: Network) -> float:

@@ -5,6 +5,6 @@ each time, and one on each minute of each dock, every order can plan itself alon
 on a grid, but orders keep their exact times, so no time is gained by rounding.
 """
 
-from .bounding import Bounding
+from planbound.models.concrete.relaxation.bounding import Bounding
 
 __all__ = ["Bounding"]

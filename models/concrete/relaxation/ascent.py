@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ....instances.arrays import Floats
-from ....instances.concrete.network import Network
-from ....instances.scale import ordinary
-from .flow import Flow
-from .orders import MOST_STEPS, Work, price_orders
-from .prices import Grid, Prices
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete.network import Network
+from planbound.instances.scale import ordinary
+from planbound.models.concrete.relaxation.flow import Flow
+from planbound.models.concrete.relaxation.orders import MOST_STEPS, Work, price_orders
+from planbound.models.concrete.relaxation.prices import Grid, Prices
 
 MOST_POINTS = 4000
 MOMENTUM, MEMORY = 0.93, 0.997

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats
-from ....instances.concrete.network import Network
-from ....instances.exchange import Exchange
-from .ascent import Ascent, Line
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete.network import Network
+from planbound.instances.exchange import Exchange
+from planbound.models.concrete.relaxation.ascent import Ascent, Line
 
 SOURCE = "prices on trucks and docks over time"
 MOST_JOBS_TO_BRANCH = 600  # beyond that, one truck is too small a part of the cost

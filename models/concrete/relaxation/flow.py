@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....instances.arrays import Floats, Ints
-from ....instances.concrete.network import Network
-from ...highs import central_duals
-from .prices import Grid, Prices
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.network import Network
+from planbound.models.concrete.relaxation.prices import Grid, Prices
+from planbound.models.highs import central_duals
 
 MOST_DELAYS, NEAREST_PLANTS = 20, 6
 EARLIER = 1.15 ** np.arange(16)  # the steps between the times at which a job may load

@@ -4,11 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from ....instances.concrete.day import Day
-from ....instances.concrete.network import OUTSOURCED
-from .prices import Grid, Prices, at, best_release, going_home, new_truck, spread, truck_price
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import OUTSOURCED
+from planbound.models.concrete.relaxation.prices import (
+    Grid,
+    Prices,
+    at,
+    best_release,
+    going_home,
+    new_truck,
+    spread,
+    truck_price,
+)
 
 MOST_STEPS = 4000  # of an order's delay
 

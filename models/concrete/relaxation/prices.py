@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner
-from ....instances.arrays import Floats, Ints
-from ....instances.concrete.day import Day
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.concrete.day import Day
 
 
 class Prices(NamedTuple):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.exchange import CLOSED, Exchange
-from ....instances.irp.network import Network
-from ...highs import LpSolution
-from . import cells, cuts
-from .master import Flow, Master
-from .pricing import LegPricer, Pricer, TripPricer
+from planbound.instances.exchange import CLOSED, Exchange
+from planbound.instances.irp.network import Network
+from planbound.models.highs import LpSolution
+from planbound.models.irp.relaxation import cells, cuts
+from planbound.models.irp.relaxation.master import Flow, Master
+from planbound.models.irp.relaxation.pricing import LegPricer, Pricer, TripPricer
 
 CUTS_PER_ROUND = 800
 

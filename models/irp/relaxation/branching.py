@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....instances.exchange import Exchange
-from ..flows import Leg, plan_from_routes, routes_from_legs, with_shortcuts
-from .bounding import Relaxation
-from .master import Flow, Limits
-from .matrix import HEAD, NO_LEG, TAIL, Row
+from planbound.instances.exchange import Exchange
+from planbound.models.irp.flows import Leg, plan_from_routes, routes_from_legs, with_shortcuts
+from planbound.models.irp.relaxation.bounding import Relaxation
+from planbound.models.irp.relaxation.master import Flow, Limits
+from planbound.models.irp.relaxation.matrix import HEAD, NO_LEG, TAIL, Row
 
 FRACTIONAL = 1e-4
 PROBES = 8  # candidates without a history that are tried at a node

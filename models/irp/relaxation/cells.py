@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats, Ints
-from ....instances.irp.network import Network
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.irp.network import Network
 
 
 class Cells(NamedTuple):

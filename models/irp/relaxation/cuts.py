@@ -5,11 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats
-from ...separation import CAPACITY, CONNECTED, ROUNDED, VIOLATED, rounded_need, violated_sets
-from .cells import Cells
-from .master import Flow, Master
-from .matrix import END, HEAD, NO_LEG, START, TAIL, Row
+from planbound.instances.arrays import Floats
+from planbound.models.irp.relaxation.cells import Cells
+from planbound.models.irp.relaxation.master import Flow, Master
+from planbound.models.irp.relaxation.matrix import END, HEAD, NO_LEG, START, TAIL, Row
+from planbound.models.separation import (
+    CAPACITY,
+    CONNECTED,
+    ROUNDED,
+    VIOLATED,
+    rounded_need,
+    violated_sets,
+)
 
 LONGEST_WINDOW = 3
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from ...neighbourhoods import Neighbourhoods, carried_memory, nearest
-from .cells import Cells
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.irp.relaxation.cells import Cells
+from planbound.models.neighbourhoods import Neighbourhoods, carried_memory, nearest
 
 NEIGHBOURS = 10
 LABELS_PER_NODE = 2000

@@ -7,14 +7,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....instances.arrays import Floats, Ints
-from ....instances.irp.network import Network
-from ....instances.scale import ordinary
-from ...boxed import BoxedProgram
-from ...highs import LpSolution
-from . import matrix
-from .cells import Cells
-from .matrix import END, HEAD, NO_LEG, START, TAIL, Columns, Row, Rows
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.irp.network import Network
+from planbound.instances.scale import ordinary
+from planbound.models.boxed import BoxedProgram
+from planbound.models.highs import LpSolution
+from planbound.models.irp.relaxation import matrix
+from planbound.models.irp.relaxation.cells import Cells
+from planbound.models.irp.relaxation.matrix import (
+    END,
+    HEAD,
+    NO_LEG,
+    START,
+    TAIL,
+    Columns,
+    Row,
+    Rows,
+)
 
 Limits = tuple[float, float]
 FREE = (-np.inf, np.inf)

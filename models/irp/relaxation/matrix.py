@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Flags, Floats, Ints
-from .cells import Cells
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.models.irp.relaxation.cells import Cells
 
 TAIL, HEAD, START, END = range(4)  # the fields of a step
 NO_LEG = -1  # as a step's tail

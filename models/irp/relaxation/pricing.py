@@ -5,12 +5,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ....instances.arrays import Floats, Ints
-from ..flows import Route
-from . import labelling, matrix
-from .labelling import NEGLIGIBLE
-from .master import Flow, Limits, Master
-from .matrix import NET, NO_LEG, Columns, Row
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.irp.flows import Route
+from planbound.models.irp.relaxation import labelling, matrix
+from planbound.models.irp.relaxation.labelling import NEGLIGIBLE
+from planbound.models.irp.relaxation.master import Flow, Limits, Master
+from planbound.models.irp.relaxation.matrix import NET, NO_LEG, Columns, Row
 
 FIRST_LEGS = 6  # to and from each supplier's nearest neighbours
 

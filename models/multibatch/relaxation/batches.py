@@ -9,16 +9,21 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....instances.arrays import Floats, Ints
-from ....instances.exchange import CLOSED, Exchange
-from ....instances.multibatch.network import Network
-from ....instances.scale import TYPICAL
-from ...boxed import BoxedProgram
-from .master import BOX, Relaxed
-from .routing import Tables, price_blocks, route_batches, trace_batch
-from .sets import all_sets, cheapest_splits
-from .stops import Prices
-from .timeline import Timeline
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.exchange import CLOSED, Exchange
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import TYPICAL
+from planbound.models.boxed import BoxedProgram
+from planbound.models.multibatch.relaxation.master import BOX, Relaxed
+from planbound.models.multibatch.relaxation.routing import (
+    Tables,
+    price_blocks,
+    route_batches,
+    trace_batch,
+)
+from planbound.models.multibatch.relaxation.sets import all_sets, cheapest_splits
+from planbound.models.multibatch.relaxation.stops import Prices
+from planbound.models.multibatch.relaxation.timeline import Timeline
 
 SOURCE = "column generation over batches"
 INTERVALS = (48, 128, 384)  # each until it finds no more batches

@@ -11,13 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from ....instances.exchange import Exchange
-from ....instances.multibatch.network import Network
-from .master import Relaxed
-from .sets import Sets, all_sets, cheapest_splits
-from .stops import NOT_LAST, ROLES, Prices, Terms, price_from, vehicle_charge
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch.network import Network
+from planbound.models.multibatch.relaxation.master import Relaxed
+from planbound.models.multibatch.relaxation.sets import Sets, all_sets, cheapest_splits
+from planbound.models.multibatch.relaxation.stops import (
+    NOT_LAST,
+    ROLES,
+    Prices,
+    Terms,
+    price_from,
+    vehicle_charge,
+)
 
 SOURCE = "branch and bound on the prices of stops"
 STEPS_PER_SLICE = 3_000_000  # some 50 ms, which counts as one node of a task

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from ....instances.loads import common_measure
-from ....instances.scale import MARGIN, ordinary
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.loads import common_measure
+from planbound.instances.scale import MARGIN, ordinary
 
 FINEST = 40  # steps of size in the largest vehicle, and of work in the longest order
 MOST_SETS = 3_000_000

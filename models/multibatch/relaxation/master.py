@@ -7,17 +7,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....instances.arrays import Floats
-from ....instances.exchange import Exchange
-from ....instances.multibatch import Plan
-from ....instances.multibatch.network import Network
-from ....instances.scale import TYPICAL
-from ...boxed import BoxedProgram
-from ..quick_bound import counting_bound
-from . import groups
-from .pricing import Found, Scratch, price_stops
-from .stops import NOT_FIRST, NOT_LAST, ROLES, Prices, Terms, new_terms
-from .timeline import Timeline, geometric
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch import Plan
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import TYPICAL
+from planbound.models.boxed import BoxedProgram
+from planbound.models.multibatch.quick_bound import counting_bound
+from planbound.models.multibatch.relaxation import groups
+from planbound.models.multibatch.relaxation.pricing import Found, Scratch, price_stops
+from planbound.models.multibatch.relaxation.stops import (
+    NOT_FIRST,
+    NOT_LAST,
+    ROLES,
+    Prices,
+    Terms,
+    new_terms,
+)
+from planbound.models.multibatch.relaxation.timeline import Timeline, geometric
 
 SOURCE = "column generation over stops"
 INTERVAL = 1.006  # the ratio of an end to its start

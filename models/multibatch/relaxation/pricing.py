@@ -8,10 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from .groups import WORK, Grid, Sets
-from .stops import ROLES, Prices, Terms, price_from, vehicle_charge
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.multibatch.relaxation.groups import WORK, Grid, Sets
+from planbound.models.multibatch.relaxation.stops import (
+    ROLES,
+    Prices,
+    Terms,
+    price_from,
+    vehicle_charge,
+)
 
 
 class Found(NamedTuple):

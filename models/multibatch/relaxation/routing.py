@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Floats, Ints
-from .sets import Sets
-from .stops import Prices, Terms, price_from
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.multibatch.relaxation.sets import Sets
+from planbound.models.multibatch.relaxation.stops import Prices, Terms, price_from
 
 
 class Tables(NamedTuple):

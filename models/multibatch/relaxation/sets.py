@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import kernel
-from ....instances.arrays import Flags, Floats
-from ....instances.multibatch.network import Network
-from ..quick_bound import least_fuel
+from planbound.compiled.jit import kernel
+from planbound.instances.arrays import Flags, Floats
+from planbound.instances.multibatch.network import Network
+from planbound.models.multibatch.quick_bound import least_fuel
 
 MOST_ORDERS, MOST_STOPS = 12, 1_000_000
 

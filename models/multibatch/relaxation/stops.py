@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner
-from ....instances.arrays import Floats
-from ....instances.multibatch.network import Network
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats
+from planbound.instances.multibatch.network import Network
 
 NOT_LAST, NOT_FIRST = 1, 2  # the bits of a role
 ROLES = 4

@@ -5,10 +5,10 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....instances.arrays import Floats
-from ....instances.exchange import Exchange
-from ....instances.multibatch.network import Network
-from ....instances.scale import OUTLYING, ordinary
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import Exchange
+from planbound.instances.multibatch.network import Network
+from planbound.instances.scale import OUTLYING, ordinary
 
 PERIOD = 1.08  # the ratio of an end to its start
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats
-from ....instances.exchange import CLOSED, Exchange
-from ....instances.pdpsi.network import Network
-from ..timetable import dearest_routing
-from .master import ALL_STAGES, LONG_MEMORY, ROUGH
-from .routing import Routing
-from .stages import is_small, timed_from
-from .workers import Job, Workers
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import CLOSED, Exchange
+from planbound.instances.pdpsi.network import Network
+from planbound.models.pdpsi.relaxation.master import ALL_STAGES, LONG_MEMORY, ROUGH
+from planbound.models.pdpsi.relaxation.routing import Routing
+from planbound.models.pdpsi.relaxation.stages import is_small, timed_from
+from planbound.models.pdpsi.relaxation.workers import Job, Workers
+from planbound.models.pdpsi.timetable import dearest_routing
 
 SOURCE = "route columns, with branching on the sequence"
 MOST_NODES = 500_000

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import any_int, inner, kernel
-from ....instances.arrays import Floats, Ints
-from ...neighbourhoods import Neighbourhoods, carried_memory
-from .stages import Rules, Stage, step
+from planbound.compiled.jit import any_int, inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.models.neighbourhoods import Neighbourhoods, carried_memory
+from planbound.models.pdpsi.relaxation.stages import Rules, Stage, step
 
 BUCKETS = 128
 MOST_LABELS = 2_000_000

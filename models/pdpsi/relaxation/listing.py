@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import any_int, inner, kernel
-from ....instances.arrays import Floats, Ints
-from ....instances.pdpsi.network import Route
-from .labelling import bucket_of
-from .master import Relaxed
-from .pricing import FULL, Pricer
-from .stages import Rules, Stage, step
+from planbound.compiled.jit import any_int, inner, kernel
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.network import Route
+from planbound.models.pdpsi.relaxation.labelling import bucket_of
+from planbound.models.pdpsi.relaxation.master import Relaxed
+from planbound.models.pdpsi.relaxation.pricing import FULL, Pricer
+from planbound.models.pdpsi.relaxation.stages import Rules, Stage, step
 
 MOST_PATHS = 3_000_000
 TABLE_BITS = 22

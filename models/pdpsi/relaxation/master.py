@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats, Ints
-from ....instances.exchange import Exchange
-from ....instances.paths import distances_from
-from ....instances.pdpsi.network import Network, Route
-from ....instances.scale import TYPICAL, ordinary
-from ..timetable import dearest_routing
-from .pricing import Pricer
-from .program import Column, Program, leg_costs
-from .stages import Stage, is_small, releases, timed_from
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.exchange import Exchange
+from planbound.instances.paths import distances_from
+from planbound.instances.pdpsi.network import Network, Route
+from planbound.instances.scale import TYPICAL, ordinary
+from planbound.models.pdpsi.relaxation.pricing import Pricer
+from planbound.models.pdpsi.relaxation.program import Column, Program, leg_costs
+from planbound.models.pdpsi.relaxation.stages import Stage, is_small, releases, timed_from
+from planbound.models.pdpsi.timetable import dearest_routing
 
 CUT_ROUNDS = 30
 CLOSE = 0.008  # of the LP's value: where a large instance's bound is left

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.arrays import Floats, Ints
-from ....instances.pdpsi.network import Network, Route
-from ...neighbourhoods import Neighbourhoods, nearest
-from . import labelling
-from .labelling import BY_COST, BY_RESOURCES, EXACTLY, Legs
-from .stages import Rules, Stage, is_small, new_rules
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.network import Network, Route
+from planbound.models.neighbourhoods import Neighbourhoods, nearest
+from planbound.models.pdpsi.relaxation import labelling
+from planbound.models.pdpsi.relaxation.labelling import BY_COST, BY_RESOURCES, EXACTLY, Legs
+from planbound.models.pdpsi.relaxation.stages import Rules, Stage, is_small, new_rules
 
 ROUTES_PER_STAGE = 30
 NEIGHBOURS, LONGER = 8, 3

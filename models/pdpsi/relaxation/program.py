@@ -6,12 +6,12 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ....instances.arrays import Floats, Ints
-from ....instances.pdpsi.network import Network, Route
-from ...boxed import BoxedProgram
-from ...highs import LpSolution
-from ...separation import ROUNDED, violated_sets
-from .stages import Rules, is_small, least_delays, stages
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.network import Network, Route
+from planbound.models.boxed import BoxedProgram
+from planbound.models.highs import LpSolution
+from planbound.models.pdpsi.relaxation.stages import Rules, is_small, least_delays, stages
+from planbound.models.separation import ROUNDED, violated_sets
 
 BOX = 0.4  # how far a dual may rise in one solve, where a route to one order costs about 100
 

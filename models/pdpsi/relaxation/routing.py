@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from math import inf
 
-from ....instances.arrays import Floats
-from ....instances.exchange import Exchange
-from ....instances.pdpsi.network import Route
-from ...formulation import Value
-from ...highs import MipOutcome, MixedIntegerProgram
-from ..timetable import route_cost
-from .listing import list_routes
-from .master import Master, Relaxed
-from .stages import is_small
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi.network import Route
+from planbound.models.formulation import Value
+from planbound.models.highs import MipOutcome, MixedIntegerProgram
+from planbound.models.pdpsi.relaxation.listing import list_routes
+from planbound.models.pdpsi.relaxation.master import Master, Relaxed
+from planbound.models.pdpsi.relaxation.stages import is_small
+from planbound.models.pdpsi.timetable import route_cost
 
 FIRST_GAP = 0.01  # of the bound
 GUESS_SECONDS = 3.0
@@ -52,7 +52,9 @@ class Routing:
     def _choose(self, costs: Mapping[Route, float], seconds: float) -> MipOutcome:
         if len({order for route in costs for order in route}) < self._network.size:
             return MipOutcome(True, inf, inf)
-        from ..strong import route_model  # Pyomo takes longer to load than many proofs take
+        from planbound.models.pdpsi.strong import (
+            route_model,  # Pyomo takes longer to load than many proofs take
+        )
 
         model = route_model(self._network, costs, self.relaxed.groups)
 

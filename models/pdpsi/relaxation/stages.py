@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....compiled.jit import inner, kernel
-from ....instances.arrays import Flags, Floats, Ints
-from ....instances.pdpsi.network import Network
-from ....instances.scale import ordinary
+from planbound.compiled.jit import inner, kernel
+from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.instances.pdpsi.network import Network
+from planbound.instances.scale import ordinary
 
 MOST_LISTED = 62  # orders, for a set of them to fit in one integer
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
-from ....instances.arrays import Floats
-from ....instances.exchange import Exchange
-from ....instances.pdpsi.network import Network
-from .master import Master, Relaxed
-from .routing import Routing
-from .stages import releases
+from planbound.instances.arrays import Floats
+from planbound.instances.exchange import Exchange
+from planbound.instances.pdpsi.network import Network
+from planbound.models.pdpsi.relaxation.master import Master, Relaxed
+from planbound.models.pdpsi.relaxation.routing import Routing
+from planbound.models.pdpsi.relaxation.stages import releases
 
 
 class Job(NamedTuple):
