@@ -177,11 +177,11 @@ def check(
 
     if plan is None:
         data = inputs.read_silently(instance, rounding)
-        described = {"read": summary(data), "notes": data.warnings()}
+        described = {"read": summary(data), "notes": inputs.warnings_about(data)}
         print(
             json_text(described).rstrip() if as_json else "\n".join(described["read"]), flush=True
         )
-        for warning in data.warnings():
+        for warning in inputs.warnings_about(data):
             log.warning("%s", warning)
         return
     verdict = checking.check(inputs.read(instance, rounding=rounding), plan)
@@ -247,13 +247,13 @@ app.command()(experiments.tune)
 
 
 def _read_aloud(path: Path, rounding: str | None) -> Any:
-    from planbound.hybrid.inputs import read_silently
+    from planbound.hybrid.inputs import read_silently, warnings_about
     from planbound.instances.summary import summary
 
     instance = read_silently(path, rounding)
     if log.isEnabledFor(logging.INFO):
         log.info("read %s", "\n".join(summary(instance)))
-    for warning in instance.warnings():
+    for warning in warnings_about(instance):
         log.warning("%s", warning)
     return instance
 

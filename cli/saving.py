@@ -24,7 +24,7 @@ def require_outputs(
         require_another(source, out)
         require_plan_path(out, instance if as_routes else None)
         if out.is_dir():
-            for name in result_tables(problem_of(instance).module("instances").Plan):
+            for name in result_tables(problem_of(instance).instances.Plan):
                 require_replaceable(out / f"{name}.csv")
     if report:
         require_writable(report, ".html", ".htm")

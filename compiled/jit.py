@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from planbound.compiled.cache import cache_folder
 
@@ -28,6 +29,8 @@ _INNER = _where_known(no_cpython_wrapper=True, forceinline=True)
 # numba compiles a function anew for each literal that is passed to it. These hide the literal.
 any_int = cast(Callable[[int], int], np.int64)
 any_bool = cast(Callable[[bool], bool], np.bool_)
+
+lowest_bit = cast(Callable[[int], int], trailing_zeros)  # its position, in one instruction
 
 
 def kernel(function: F) -> F:

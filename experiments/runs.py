@@ -103,7 +103,7 @@ def perform(run: Run, goal: Goal | None) -> Record:
             load_kernels(problem, Board(instance, 1), problem.heuristics)
         options = {**run.options, **({"objective": goal} if goal else {})}
         result = solve(instance, method=run.method, seed=run.seed, **options)
-        count = problem.module("instances").vehicles_used
+        count = problem.instances.vehicles_used
         vehicles = count(instance, result.plan) if result.plan else None
         return run.record(**result.to_dict(), vehicles=vehicles, wall=time.monotonic() - started)
     except (Exception, SystemExit) as error:

@@ -18,7 +18,7 @@ from planbound.hybrid.options import Options, require_whole
 from planbound.hybrid.parameters import parameters_of
 from planbound.hybrid.problems import problem_named
 from planbound.instances.arrays import Floats, Ints
-from planbound.instances.base import FORMAT
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, require_choice
 from planbound.instances.files import FilePath
 from planbound.instances.formats.json_files import write_json

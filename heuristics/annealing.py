@@ -1,5 +1,6 @@
-"""The outer loop of our searches: simulated annealing, first on the whole plan, then on parts."""
+"""The one driver of simulated annealing, and the plan of coolings that most searches follow."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -24,8 +25,39 @@ class Phase(NamedTuple):
     focused: bool
 
 
-FIRST, WHOLE = Phase(0.05, 200, False), Phase(0.65, 40_000, False)
+FIRST, TRIAL, WHOLE = Phase(0.05, 200, False), Phase(0.04, 1500, False), Phase(0.65, 40_000, False)
 PART_ROUNDS = 4000
+MOST_TRIALS, AGREEING_TRIALS = 6, 3
+FEWEST_IDLE_PARTS = 8
+
+
+class Driver:
+    """Runs coolings in short slices, hands in the best plan, and watches for better ones."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        budget: Budget,
+        best_cost: Callable[[], float],
+        best_plan: Callable[[], Any],
+    ) -> None:
+        self._exchange, self._best_cost = exchange, best_cost
+        self._offering, self._pace = Offering(exchange, budget, "search", best_plan), Pace(budget)
+
+    def cool(self, share: float, most_rounds: int, run: Callable[[int, float], None]) -> None:
+        """`run` takes a number of rounds, and how far the cooling has come, from 0 to 1."""
+        for rounds, progress in self._pace.slices(share, most_rounds):
+            self._offering.when_due(self._best_cost())
+            run(rounds, progress)
+        self.offer()
+
+    def offer(self) -> None:
+        self._offering.now(self._best_cost())
+
+    def better_plan(self) -> Any | None:
+        """The best of the whole solve, if that is another's."""
+        known = self._exchange.best()
+        return known.plan if known and known.cost < self._best_cost() * (1 - 1e-7) else None
 
 
 class Annealer(Protocol):
@@ -40,6 +72,9 @@ class Annealer(Protocol):
 
     def best_plan(self) -> Any: ...
 
+    def excess(self) -> float:
+        """Of the current plan's cost over the best one's."""
+
     def adopt(self, plan: Any | None) -> None:
         """Go on from this plan, or from a new one."""
 
@@ -50,46 +85,67 @@ class Annealer(Protocol):
 
 
 class Cooler:
-    """Runs an annealer in short slices, and hands in its plans."""
+    """Cools geometrically: first the whole plan, and then one part of it at a time."""
 
     def __init__(
         self, annealer: Annealer, exchange: Exchange, budget: Budget, seed: int, values: Values
     ) -> None:
         self._values, self._rng = values, np.random.default_rng(seed)
-        self._annealer, self._exchange, self._budget = annealer, exchange, budget
-        self._offering = Offering(exchange, budget, "search", annealer.best_plan)
-        self._pace = Pace(budget)
+        self._annealer, self._budget = annealer, budget
+        self._driver = Driver(exchange, budget, annealer.best_cost, annealer.best_plan)
 
     def anneal(self) -> None:
         """A short cooling gives a good plan early, and a long one gives its shape."""
         self._annealer.adopt(None)
         self.catch_up()
         self.cool(FIRST)
-        self.cool(WHOLE)
-        self.polish()
+        if not self.stalls_on_trial():
+            self.cool(WHOLE)
+            self.polish()
+
+    def stalls_on_trial(self) -> bool:
+        """Where a proof waits for the core: whether coolings that take little of the time keep
+        ending at the best plan. They also give it that plan early."""
+        annealer, budget, agreeing = self._annealer, self._budget, 0
+        trial_share = budget.progress / max(budget.done, 1) * TRIAL.most_rounds * annealer.size
+        for _ in range(MOST_TRIALS if budget.may_stall and trial_share < TRIAL.share else 0):
+            self.catch_up()
+            before = annealer.best_cost()
+            self.cool(TRIAL)
+            is_better = annealer.best_cost() < before * (1 - 1e-9)
+            agreeing = 1 if is_better else agreeing + (annealer.excess() < 0.1 * annealer.scale)
+            if agreeing == AGREEING_TRIALS:
+                return annealer.best_cost() < np.inf
+        return False
 
     def polish(self) -> None:
-        """Spend the rest of the budget on reheating one part at a time, keeping only gains.
+        """Reheat one part at a time and keep only gains, until the budget ends or it has stalled.
 
         A cooling leaves mistakes in unrelated parts of a plan, and a second would make new ones.
         """
+        parts, last_gain = 0, 0
         while not self._budget.spent:
+            before = self._annealer.best_cost()
             self.catch_up()
             self.cool(Phase(self._values["part_share"], PART_ROUNDS, True), self._rng.random())
+            parts += 1
+            if before == np.inf or self._annealer.best_cost() < before * (1 - 1e-9):
+                last_gain = parts
+            if self._budget.may_stall and parts - last_gain >= max(last_gain, FEWEST_IDLE_PARTS):
+                return
 
     def catch_up(self) -> None:
-        """Go on from the best plan of the whole solve, if that is another."""
-        known = self._exchange.best()
-        if known and known.cost < self._annealer.best_cost() * (1 - 1e-7):
-            self._annealer.adopt(known.plan)
+        if plan := self._driver.better_plan():
+            self._annealer.adopt(plan)
 
     def cool(self, phase: Phase, mildness: float = 0.0) -> None:
         """It starts hot at a mildness of 0, and warm at 1."""
         annealer, warm = self._annealer, self._values["warm"]
         hot = self._values["hot"] or annealer.hot
         heat, cold = hot * (warm / hot) ** mildness, self._values["cold"] or annealer.cold
+
+        def run(rounds: int, progress: float) -> None:
+            annealer.run(rounds, annealer.scale * heat * (cold / heat) ** progress)
+
         annealer.restart(phase.focused)
-        for rounds, cooled in self._pace.slices(phase.share, phase.most_rounds * annealer.size):
-            self._offering.when_due(annealer.best_cost())
-            annealer.run(rounds, annealer.scale * heat * (cold / heat) ** cooled)
-        self._offering.now(annealer.best_cost())
+        self._driver.cool(phase.share, phase.most_rounds * annealer.size, run)

@@ -10,9 +10,14 @@ class Budget:
     """Ends with the solve, after `seconds`, or after `iterations`, whichever comes first."""
 
     def __init__(
-        self, exchange: Exchange, iterations: int | None = None, seconds: float = inf
+        self,
+        exchange: Exchange,
+        iterations: int | None = None,
+        seconds: float = inf,
+        may_stall: bool = False,
     ) -> None:
-        self.iterations = iterations
+        """With `may_stall`, the proof has a use for the core, so a search that has stalled ends."""
+        self.iterations, self.may_stall = iterations, may_stall
         self.done = 0
         self._exchange = exchange
         self._started = time.monotonic()

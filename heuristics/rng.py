@@ -26,3 +26,9 @@ def uniform(rng: Rng) -> float:
 def below(rng: Rng, count: int) -> int:
     """A whole number from 0 to count - 1."""
     return int(uniform(rng) * count)
+
+
+@inner
+def tolerated_rise(rng: Rng, temperature: float) -> float:
+    """The Metropolis rule: a change is accepted if it raises the cost by no more than this."""
+    return -temperature * np.log(1 - uniform(rng))

@@ -25,7 +25,7 @@ class Board:
         self, instance: Instance, seconds: float, gap: float = 0.0, goal: Goal | None = None
     ) -> None:
         self.goal = goal
-        self._instance, self._check = instance, problem_of(instance).module("instances").check
+        self._instance, self._check = instance, problem_of(instance).instances.check
         self._gap = gap
         self._lock = threading.RLock()
         self._best: Priced | None = None
@@ -33,6 +33,7 @@ class Board:
         self._distrusted: set[str] = set()
         self._cheapest: Priced | None = None  # also of the plans that are not kept
         self.seconds = seconds
+        self.proof_cores = 1
         self.started = time.monotonic()
         self.changed = threading.Event()
         self.stop_reason: str | None = None
@@ -91,6 +92,9 @@ class Board:
 
     def _note_no_plan(self, text: str) -> None:
         self.note(text)
+
+    def cores(self) -> int:
+        return self.proof_cores
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started

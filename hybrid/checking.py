@@ -36,13 +36,13 @@ def valid_start(instance: Instance, start: Plan | Source) -> Checked:
 
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions, what follows from them, and the user's labels of the periods."""
-    tables = problem_of(instance).module("instances").plan_tables(instance, plan)
+    tables = problem_of(instance).instances.plan_tables(instance, plan)
     return {name: instance.labelled(rows) for name, rows in tables.items()}
 
 
 def checked(instance: Instance, source: Plan | Source) -> Checked:
     """The plan is a plan, a result, a file of either, or a dict."""
-    kind = problem_of(instance).module("instances").Plan
+    kind = problem_of(instance).instances.Plan
     if isinstance(source, kind):
         return Checked(source, _verdict(instance, SavedPlan(source)))
     if source is None:
@@ -62,7 +62,7 @@ def checked(instance: Instance, source: Plan | Source) -> Checked:
 
 
 def _verdict(instance: Instance, saved: SavedPlan) -> Check:
-    verdict = problem_of(instance).module("instances").check(instance, saved.plan).under(saved.goal)
+    verdict = problem_of(instance).instances.check(instance, saved.plan).under(saved.goal)
     return replace(verdict, violations=list(map(instance.with_labels, verdict.violations)))
 
 
@@ -89,7 +89,7 @@ def _of_sheets(instance: Instance, saved: SavedPlan, verdict: Check, book: Book)
 
 
 def _with_exact_times(instance: Instance, saved: SavedPlan, reading: Reading) -> Check | None:
-    exact_times = problem_of(instance).module("instances", "typed_times").exact_times
+    exact_times = problem_of(instance).exact_times
     plan = exact_times(instance, saved.plan, saved.leeway)
     if not plan or not (verdict := _verdict(instance, replace(saved, plan=plan))).valid:
         return None

@@ -7,7 +7,7 @@ from contextlib import suppress
 from math import inf
 from pathlib import Path
 
-from planbound import heuristics, models
+from planbound import bounds, heuristics
 from planbound.compiled.cache import cache_folder, processor, sources_behind
 from planbound.heuristics.budget import Budget
 from planbound.hybrid.board import Board
@@ -68,9 +68,10 @@ def compile_kernels(problem: Problem, board: Board) -> None:
 
 def _packages(problem: Problem) -> list[Path]:
     """Those whose kernels a solve of this problem can run."""
-    layers = [Path(layer.__path__[0]) for layer in (heuristics, models)]
+    layers = [Path(layer.__path__[0]) for layer in (heuristics, bounds)]
     own = [file.parent for layer in layers for file in (layer / problem.name).rglob("__init__.py")]
-    return [*sorted(own), *layers]
+    shared = [layers[-1] / name for name in problem.shared_bounds]
+    return [*sorted(own), *shared, *layers]
 
 
 def _marker(problem: Problem) -> Path:
@@ -90,7 +91,7 @@ def _state(problem: Problem) -> str:
 
 
 def _smallest_preset(problem: Problem) -> Instance:
-    instances = problem.module("instances")
+    instances = problem.instances
     return instances.generate(next(iter(instances.PRESETS)), 0)
 
 

@@ -123,7 +123,7 @@ def narrow(instance: Instance, exchange: Exchange, task: Task) -> None:
         weighted = instance.reweighted(steering.weights)
         share = 1 if task.goal.name == "lp1" else STEP_SHARE
         step = _step(weighted, exchange, seconds=share * exchange.seconds_left())
-        prove(weighted, step, task._replace(goal=None, head_start=0.0))
+        prove(weighted, step, task._replace(goal=None))
         if step.stop_reason == "infeasible":
             exchange.offer_bound(inf, "a weighted sum")
         region.add(steering.weights, step.bound()[0] or 0.0)

@@ -57,9 +57,7 @@ class _RelaxedSolve:
 
     def __init__(self, instance: Instance, clock: Board) -> None:
         self._instance, self._clock = instance, clock
-        self._limits: list[Limit] = (
-            problem_of(instance).module("instances", "limits").limits(instance)
-        )
+        self._limits: list[Limit] = problem_of(instance).limits(instance)
         self._iterations = ITERATIONS_PER_DECISION * users_network(instance).decisions
         self._searches_left = len(self._limits) * (BISECTIONS + 1)
         self._alone: dict[Limit, Any] = {}  # the plan that passes only this limit, by the least
@@ -79,7 +77,7 @@ class _RelaxedSolve:
             self._together = self._search(lifted)
 
     def notes(self) -> list[str]:
-        alone, check = dict(self._alone), problem_of(self._instance).module("instances").check
+        alone, check = dict(self._alone), problem_of(self._instance).instances.check
         for plan in filter(None, (*alone.values(), self._together)):
             if (verdict := check(self._instance, plan)).valid:
                 cost = amount(verdict.objective)
@@ -114,7 +112,7 @@ class _RelaxedSolve:
     def _search(self, instance: Instance) -> Any:
         seconds = self._clock.seconds_left() / max(self._searches_left, 1)
         self._searches_left -= 1
-        if not seconds or problem_of(instance).module("instances").why_infeasible(instance):
+        if not seconds or problem_of(instance).instances.why_infeasible(instance):
             return None
         board = Board(instance, self._clock.seconds_left())
         search("search", instance, board, Budget(board, self._iterations, seconds), 0)

@@ -14,6 +14,7 @@ import numpy as np
 from planbound.heuristics.budget import Budget
 from planbound.hybrid.checking import plan_tables
 from planbound.hybrid.compilation import compile_kernels
+from planbound.hybrid.inputs import warnings_about
 from planbound.hybrid.interrupts import on_ctrl_c
 from planbound.hybrid.objectives import Archive, Step
 from planbound.hybrid.options import Options
@@ -67,7 +68,7 @@ class Frontier:
 
     def write(self, path: FilePath) -> None:
         """Save as .json, as .xlsx or, with no suffix, as a folder of CSV files."""
-        write_plan(self.to_dict(), problem_of(self.instance).module("instances").Plan, path)
+        write_plan(self.to_dict(), problem_of(self.instance).instances.Plan, path)
 
     def __str__(self) -> str:
         rows = [["point", *self.instance.weights]]
@@ -104,7 +105,7 @@ def frontier(
     options.validate(problem)
     archive = Archive(instance, options.seconds)
     with on_ctrl_c(archive.stop):
-        if reason := problem.module("instances").why_infeasible(instance):
+        if reason := problem.instances.why_infeasible(instance):
             archive.note(reason)
             archive.stop("infeasible")
         else:
@@ -119,7 +120,7 @@ def frontier(
         stop_reason=str(archive.stop_reason),
         runtime=archive.elapsed(),
         seed=int(seed),
-        notes=list(dict.fromkeys([*archive.notes, *instance.warnings()])),
+        notes=list(dict.fromkeys([*archive.notes, *warnings_about(instance)])),
         instance=instance,
     )
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 from planbound.hybrid.board import Board
 from planbound.hybrid.checking import check, checked
 from planbound.hybrid.options import Function, name_of
-from planbound.instances.base import FORMAT, Instance, Plan
+from planbound.instances.base import Instance, Plan
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, listed
 
 

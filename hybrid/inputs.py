@@ -4,11 +4,12 @@ import logging
 from functools import partial
 
 from planbound.hybrid.options import require_whole
-from planbound.hybrid.problems import PROBLEMS, problem_named
+from planbound.hybrid.problems import PROBLEMS, problem_named, problem_of
 from planbound.instances.base import Instance
-from planbound.instances.errors import InputError
+from planbound.instances.errors import InputError, said_once
 from planbound.instances.files import Source
 from planbound.instances.formats.instance_files import read_instance
+from planbound.instances.interface import Instances
 from planbound.instances.reading import Reading
 
 log = logging.getLogger("planbound")
@@ -26,7 +27,7 @@ def read(source: Source, *, rounding: str | None = None) -> Instance:
 
 
 def read_silently(source: Source, rounding: str | None) -> Instance:
-    return read_instance(source, {name: partial(_kind, name) for name in PROBLEMS}, rounding)
+    return read_instance(source, {name: partial(_instances, name) for name in PROBLEMS}, rounding)
 
 
 def announce(reading: Reading | None) -> None:
@@ -36,13 +37,20 @@ def announce(reading: Reading | None) -> None:
         log.warning("%s", warning)
 
 
-def _kind(problem: str) -> type[Instance]:
-    return PROBLEMS[problem].module("instances").Instance
+def warnings_about(instance: Instance) -> list[str]:
+    """What every result should say. Those of a file name its own sheets and rows."""
+    if instance.reading:
+        return instance.reading.warnings
+    return said_once(problem_of(instance).instances.doubts(instance))
+
+
+def _instances(problem: str) -> Instances:
+    return PROBLEMS[problem].instances
 
 
 def presets(problem: str) -> dict[str, str]:
     """The names that `generate` accepts for a problem, each with a description."""
-    return dict(problem_named(problem).module("instances").PRESETS)
+    return dict(problem_named(problem).instances.PRESETS)
 
 
 def generate(problem: str, preset: str | None = None, seed: int = 0) -> Instance:
@@ -51,4 +59,4 @@ def generate(problem: str, preset: str | None = None, seed: int = 0) -> Instance
     if preset is None:
         raise InputError(f"no preset given; allowed: {', '.join(names)}")
     require_whole("seed", seed, 0)
-    return PROBLEMS[problem].module("instances").generate(str(preset), int(seed))
+    return PROBLEMS[problem].instances.generate(str(preset), int(seed))

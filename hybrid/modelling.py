@@ -21,7 +21,7 @@ def build_model(
 
     from planbound.models.solutions import plan_reader
 
-    formulations = problem_of(instance).module("models", "formulations").FORMULATIONS
+    formulations = problem_of(instance).formulations
     require_choice("formulation", formulation, FORMULATIONS)
     network = users_network(instance)
     plan = None if start is None else valid_start(instance, start).plan

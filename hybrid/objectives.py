@@ -16,7 +16,7 @@ DISTINCT = 1e-6  # the relative difference from which two values count as differ
 
 def objectives_of(instance: Instance, plan: Any) -> tuple[float, float] | None:
     """None if the plan is not valid."""
-    check = problem_of(instance).module("instances").check(instance, plan)
+    check = problem_of(instance).instances.check(instance, plan)
     first, second = check.objectives.values()
     return (first, second) if check.valid else None
 
@@ -71,6 +71,9 @@ class Step(Board):
     def _note_no_plan(self, text: str) -> None:
         """Under a cap that is how a sweep ends, and no news."""
         self.notes.append(text)
+
+    def cores(self) -> int:
+        return self._whole.cores()
 
     def seconds_left(self) -> float:
         return min(super().seconds_left(), self._whole.seconds_left())

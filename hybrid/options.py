@@ -48,7 +48,7 @@ class Options:
         require_choice("formulation", self.formulation, FORMULATIONS)
         if not isinstance(self.objective, Goal):
             require_choice("objective", self.objective, (WEIGHTED, *GOALS))
-        if self.objective != WEIGHTED and not problem.module("instances").Instance.weights:
+        if self.objective != WEIGHTED and not problem.instances.Instance.weights:
             raise InputError(f"objective: {problem.name} has only one, so there is none to choose")
         if self.heuristic is not None:
             if not callable(self.heuristic):

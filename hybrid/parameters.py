@@ -6,14 +6,14 @@ from typing import Any
 
 from planbound.heuristics.parameters import Parameter
 from planbound.hybrid.problems import Problem
-from planbound.instances.base import require_header
+from planbound.instances.contents import require_header
 from planbound.instances.errors import InputError, require_choice, shown
 from planbound.instances.files import Source
 from planbound.instances.formats.opening import opened_json
 
 
 def parameters_of(problem: Problem, heuristic: str) -> Mapping[str, Parameter]:
-    known = problem.module("heuristics").PARAMETERS
+    known = problem.searches.PARAMETERS
     if heuristic not in known:
         raise InputError(f"{heuristic} has no parameters; those that do: {', '.join(known)}")
     return known[heuristic]

@@ -6,8 +6,12 @@ from importlib import import_module
 from math import inf
 from typing import Any
 
-from planbound.instances.base import Instance
+from planbound.hybrid.interfaces import Formulations, Proof, Searches
+from planbound.instances.base import Instance, Plan
 from planbound.instances.errors import InputError, require_choice, shown
+from planbound.instances.interface import Instances
+from planbound.instances.limits import Limit
+from planbound.instances.scale import ScaledNetwork
 
 FORMULATIONS = ("strong", "paper")
 
@@ -16,9 +20,11 @@ FORMULATIONS = ("strong", "paper")
 class Problem:
     name: str
     algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
-    # Where a proof can use every core: for how many of these seconds the search comes first.
-    head_start: Callable[[Any, float], float] = lambda instance, seconds: inf
+    # With several cores: the seconds after which the search gives its own to the proof. It does so
+    # sooner if it stalls. None where the proof can use only one.
+    head_start: Callable[[Any, float], float] | None = None
     exact_has_kernels: bool = False  # its `strong` is solved by our own column generation
+    shared_bounds: tuple[str, ...] = ()  # the packages in `bounds` whose kernels it runs too
     has_limits: bool = False  # `why_infeasible` can miss a cause, which a relaxed solve then finds
 
     @property
@@ -29,8 +35,47 @@ class Problem:
     def methods(self) -> tuple[str, ...]:
         return ("hybrid", "exact", *self.heuristics)
 
+    @property
+    def instances(self) -> Instances:
+        return self.module("instances")
+
+    @property
+    def network(self) -> type[ScaledNetwork]:
+        return self.module("instances", "network").Network
+
+    @property
+    def limits(self) -> Callable[[Instance], list[Limit]]:
+        """Only with `has_limits`."""
+        return self.module("instances", "limits").limits
+
+    @property
+    def exact_times(self) -> Callable[[Instance, Plan, Any], Plan | None]:
+        """Only where plans hold clock times."""
+        return self.module("instances", "typed_times").exact_times
+
+    @property
+    def searches(self) -> Searches:
+        return self.module("heuristics")
+
+    @property
+    def counting_bound(self) -> Callable[[Instance], float]:
+        return self.module("bounds", "counting").counting_bound
+
+    @property
+    def proof(self) -> Proof:
+        return self.module("bounds", "proof")
+
+    @property
+    def formulations(self) -> Formulations:
+        return self.module("models", "formulations").FORMULATIONS
+
     def module(self, layer: str, part: str = "") -> Any:
-        return import_module(f"..{layer}.{self.name}.{part}".rstrip("."), __package__)
+        """The layers above this one give their modules a type themselves."""
+        return import_module(f"planbound.{layer}.{self.name}.{part}".rstrip("."))
+
+
+def _until_stalled(instance: Any, seconds: float) -> float:
+    return inf
 
 
 def _before_sequences(instance: Any, seconds: float) -> float:
@@ -47,9 +92,14 @@ def _before_blocks(instance: Any, seconds: float) -> float:
 PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
-        Problem("irp", ("hga1", "hga2", "mhga1", "mhga2")),
+        Problem("irp", ("hga1", "hga2", "mhga1", "mhga2"), _until_stalled),
         Problem(
-            "pdpsi", ("hgap", "phb"), _before_sequences, exact_has_kernels=True, has_limits=True
+            "pdpsi",
+            ("hgap", "phb"),
+            _before_sequences,
+            exact_has_kernels=True,
+            shared_bounds=("routing",),
+            has_limits=True,
         ),
         Problem("multibatch", ("sga", "dga")),
         Problem("discount", ("ga", "pso"), _before_blocks, has_limits=True),

@@ -29,6 +29,7 @@ class Prover:
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox.put((instance, task, time.time() + seconds, self._sent and self._sent.plan))
         self._closing = self._ended = False
+        self._cores = 1
         self.finished = False  # it did all that it was asked to
         self.plans: queue.SimpleQueue[tuple[Any, str]] = queue.SimpleQueue()
         self._child = Child(f"{__package__}.prover_process")
@@ -37,11 +38,14 @@ class Prover:
             thread.start()
 
     def attend(self) -> bool:
-        """Pass on a new best plan, and hold the process to its limits. False once it has ended."""
+        """Pass on new plans and cores, and hold the process to its limits. False at its end."""
         best = self._board.best()
         if best and best is not self._sent and self._outbox.empty():
             self._sent = best
             self._outbox.put(best.plan)
+        if self._board.cores() != self._cores:
+            self._cores = self._board.cores()
+            self._outbox.put(self._cores)
         if not self._closing and self._child.memory() > MEMORY_BUDGET:
             self._board.note(
                 f"the proof was stopped at its memory limit of {MEMORY_BUDGET / 1e9} GB"

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -16,6 +17,8 @@ from planbound.hybrid.problems import problem_of
 from planbound.hybrid.working_units import prove
 from planbound.instances.base import Instance
 from planbound.models.task import Task
+
+SWITCH_INTERVAL = 2e-4  # seconds that a thread waits for Python after each short kernel or LP
 
 
 class Relay(Board):
@@ -54,7 +57,7 @@ class Relay(Board):
 def carry_out(task: Task | None, instance: Instance, relay: Relay) -> bool:
     """Returns whether all of the task was done. Without one, the kernels are compiled."""
     if not task:
-        problem_of(instance).module("models", "proof").warm_up(lambda small: Board(small, inf))
+        problem_of(instance).proof.warm_up(lambda small: Board(small, inf))
     elif task.goal:
         narrow(instance, relay, task)
     elif task.cap is None:
@@ -69,7 +72,10 @@ def _listen(relay: Relay, messages: IO[bytes]) -> None:
     """The pipe closes when the parent ends, however it ends, so this process never outlives it."""
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            relay.receive(pickle.load(messages))
+            if isinstance(message := pickle.load(messages), int):
+                relay.proof_cores = message
+            else:
+                relay.receive(message)
     os._exit(0)
 
 
@@ -91,6 +97,7 @@ def main() -> None:
     messages, pipe = _private_pipes()
     # A service manager sends SIGTERM to all processes. The parent ends this one, once it is done.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     instance, task, deadline, plan = pickle.load(messages)
     relay = Relay(instance, deadline - time.time(), pipe)
     relay.send("pid", os.getpid())

@@ -104,7 +104,7 @@ class Result:
 
     def write(self, path: FilePath) -> None:
         """Save as .json, .xlsx or .sol or, with no suffix, as a folder of CSV files."""
-        kind = problem_of(self.instance).module("instances").Plan
+        kind = problem_of(self.instance).instances.Plan
         write_plan(self.to_dict(), kind, path, self.instance)
 
     def __str__(self) -> str:

@@ -43,7 +43,8 @@ class Schedule:
         options = self._options
         try:
             if options.method == "exact":
-                self._prove(self._board.seconds_left())
+                self._board.proof_cores = options.threads
+                self._prove(self._board.seconds_left(), options.threads)
             elif options.method != "hybrid":
                 for _ in range(options.threads if options.method == "search" else 1):
                     self._search(options.method)
@@ -71,17 +72,26 @@ class Schedule:
                 self._board.stop("interrupted")
 
     def _side_by_side(self) -> None:
-        options, name = self._options, self._options.supplier
-        left, resumes = self._board.seconds_left(), name == "search" and options.iterations is None
-        ours = resumes and options.formulation == "strong"
-        head_start = self._problem.head_start(self._instance, left) if ours else inf
-        self._prove(left, head_start)
+        """The proof has one core. It gets the others when the searches end, and gives all back."""
+        options, name, board = self._options, self._options.supplier, self._board
+        left, resumes = board.seconds_left(), name == "search" and options.iterations is None
+        head_start = (
+            self._problem.head_start if resumes and options.formulation == "strong" else None
+        )
+        self._prove(left, options.threads if head_start else 1)
         for _ in range(options.threads - 1 if name == "search" else 1):
-            self._search(name, head_start)
+            self._search(
+                name, head_start(self._instance, left) if head_start else inf, bool(head_start)
+            )
+        self._wait(until=lambda: not (self._proving() and self._searching()))
+        board.proof_cores = options.threads - self._searching()
         self._wait(until=lambda: not self._proving())
-        if resumes and self._board.seconds_left():
-            for _ in range(options.threads if head_start < inf else 1):
+        if resumes and board.seconds_left():
+            for _ in range(options.threads - self._searching()):
                 self._search(name)
+
+    def _searching(self) -> int:
+        return sum(not running.done() for running in self._searches)
 
     def _in_turns(self) -> None:
         """A good plan first, since it guides the proof; then half the time each."""
@@ -95,7 +105,7 @@ class Schedule:
         if resumes and board.seconds_left():
             self._search(name)
 
-    def _search(self, name: Method, seconds: float = inf) -> None:
+    def _search(self, name: Method, seconds: float = inf, may_stall: bool = False) -> None:
         options, board, turn = self._options, self._board, len(self._searches)
         seed = options.seed + turn * 2**40
         opens_hybrid = options.method == "hybrid" and not options.heuristic and not turn
@@ -108,7 +118,7 @@ class Schedule:
                 limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
                 budget = Budget(board, FIRST_GENERATIONS, limit)
                 search(self._problem.algorithms[0], self._instance, board, budget, seed)
-            budget = Budget(board, options.iterations, seconds)
+            budget = Budget(board, options.iterations, seconds, may_stall)
             if board.goal and name == "search":
                 steered_search(self._instance, board, board.goal, budget, seed, options.parameters)
             else:
@@ -117,14 +127,13 @@ class Schedule:
         self._searches.append(in_thread(run))
         self._searches[-1].add_done_callback(lambda _: board.changed.set())
 
-    def _prove(self, seconds: float, head_start: float = 0.0) -> None:
+    def _prove(self, seconds: float, threads: int = 1) -> None:
         options, cold = self._options, self._options.method == "exact"
         nodes = options.iterations
         if nodes is not None:
             nodes = max(nodes, 1) if cold else max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
         if seconds:
-            threads = options.threads if head_start < inf else 1
-            task = Task(options.formulation, cold, options.seed, nodes, threads, head_start)
+            task = Task(options.formulation, cold, options.seed, nodes, threads)
             task = task._replace(goal=self._board.goal, floor=self.floor)
             limit = DEFAULT_SECONDS if seconds == inf else seconds
             self._prover = Prover(self._board, self._instance, task, limit)
@@ -155,9 +164,8 @@ class Schedule:
             board.changed.clear()
             self._raise_failures()
             self.report()
-            searching = not all(running.done() for running in self._searches)
             if (
-                not (self._proving() or searching)
+                not (self._proving() or self._searching())
                 or not board.seconds_left()
                 or (until and until())
             ):

@@ -12,6 +12,7 @@ from planbound.hybrid.compilation import compile_kernels, load_kernels
 from planbound.hybrid.diagnosis import explain_no_plan
 from planbound.hybrid.functions import plan_by
 from planbound.hybrid.ideal import aim
+from planbound.hybrid.inputs import warnings_about
 from planbound.hybrid.interrupts import on_ctrl_c
 from planbound.hybrid.options import Function, Method, Options, name_of
 from planbound.hybrid.parameters import given_parameters
@@ -79,7 +80,7 @@ def solve(
         if start is not None:
             first_plan, verdict = valid_start(instance, start)
             board.notes += [f"the start plan: {note}" for note in verdict.notes]
-        if not first_plan and (reason := problem.module("instances").why_infeasible(instance)):
+        if not first_plan and (reason := problem.instances.why_infeasible(instance)):
             board.note(reason)
             board.stop("infeasible")
         else:
@@ -143,7 +144,7 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             bound_source=bound_source,
             start_objective=start,
             notes=list(
-                dict.fromkeys([*map(instance.with_labels, board.notes), *instance.warnings()])
+                dict.fromkeys([*map(instance.with_labels, board.notes), *warnings_about(instance)])
             ),
             versions=dict(_versions()),
             history=[*board.history, end],

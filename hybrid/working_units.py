@@ -39,6 +39,9 @@ class Converting:
     def note(self, text: str) -> None:
         self._exchange.note(text)
 
+    def cores(self) -> int:
+        return self._exchange.cores()
+
     def seconds_left(self) -> float:
         return self._exchange.seconds_left()
 
@@ -77,7 +80,7 @@ class Attempt(Converting):
 
 
 def counting_bound(instance: Instance) -> float:
-    return instance.derived(problem_of(instance).module("models", "quick_bound").quick_bound)
+    return instance.derived(problem_of(instance).counting_bound)
 
 
 def search(
@@ -90,7 +93,7 @@ def search(
 ) -> None:
     """Run a heuristic. It sees every cost in full, so nothing is capped."""
     network = instance.derived(_searched_network)
-    heuristics = problem_of(instance).module("heuristics")
+    heuristics = problem_of(instance).searches
     heuristics.run(name, network, Converting(exchange, network), budget, seed, given)
 
 
@@ -100,7 +103,7 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
     Every such network is a relaxation. If plans turn out dearer than expected, or may have to pay
     what was capped, the proof starts again with a higher ceiling and a larger unit of money.
     """
-    proof = problem_of(instance).module("models", "proof")
+    proof = problem_of(instance).proof
     expected, lenient, reached = instance.derived(_expected_cost), False, 0.0
     while True:
         network = _proved_network(instance, expected, lenient)
@@ -119,7 +122,7 @@ def prove(instance: Instance, exchange: Exchange, task: Task) -> None:
 
 
 def users_network(instance: Instance) -> Any:
-    return problem_of(instance).module("instances", "network").Network.of(instance)
+    return problem_of(instance).network.of(instance)
 
 
 def _expected_cost(instance: Instance) -> float:

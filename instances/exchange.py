@@ -29,5 +29,8 @@ class Exchange(Protocol):
     def note(self, text: str) -> None:
         """Tell the user why something was not done."""
 
+    def cores(self) -> int:
+        """How many a proof may use now. It gets those of the search once that has stalled."""
+
     def seconds_left(self) -> float:
         """Zero once the solve has been stopped, for whatever reason."""

@@ -1,6 +1,6 @@
 """Places and the distances between them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from planbound.instances.arrays import Flags, Floats
-from planbound.instances.base import FORMAT, NEWEST_FORMAT, Instance
+from planbound.instances.base import Instance
 from planbound.instances.columns import Amount, Id, Latitude, Longitude, Number
+from planbound.instances.contents import FORMAT, NEWEST_FORMAT
 from planbound.instances.errors import shown
 from planbound.instances.tables import Matrix, Row, cell, repeated, unknown
 
@@ -62,11 +63,6 @@ class MappedInstance(Instance):
     def driven(self) -> Flags:
         """By pair of `places`, whether some plan could drive between them, either way."""
         return among(np.ones(len(self.places), np.bool_))
-
-    def doubts(self) -> Iterable[str]:
-        from planbound.instances.map_doubts import map_doubts  # which needs this module's classes
-
-        return map_doubts(self)
 
     @property
     def geometric(self) -> bool:

@@ -17,6 +17,13 @@ PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 ESTIMATE_ITERATIONS = 40
 SHARP_TOLERANCE = 1e-8
 WIDEST_SPREAD = 1 / SHARP_TOLERANCE  # within a row. Near 1e9, presolve has cut off optima
+PROOF_ONLY: dict[str, Any] = {  # where a search has the plans in hand
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no cost is negative
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
@@ -124,6 +131,42 @@ def central_duals(
     found = program._highs.getSolution()
     duals = np.array(found.row_dual)
     return duals if found.dual_valid and np.isfinite(duals).all() else None
+
+
+class IntegerSolution(NamedTuple):
+    bound: float
+    values: Floats | None
+
+
+def solve_binary(
+    costs: Floats,
+    limits: Floats,
+    entries: sparse.csc_array,
+    cutoff: float,
+    nodes: int,
+    seconds: float,
+) -> IntegerSolution:
+    """A 0-1 program of well-scaled arrays. Only solutions below the cutoff are looked for."""
+    solver, count = _Solver(), len(costs)
+    solver._set(
+        mip_rel_gap=1e-8, mip_abs_gap=1e-9, objective_bound=float(cutoff), mip_max_nodes=nodes
+    )
+    solver._set(time_limit=float(max(seconds, 0)))
+    if cutoff < np.inf:  # there is a plan, and most likely no better one
+        solver._set(**PROOF_ONLY)
+    highs, ones = solver._highs, np.ones(count)
+    sizes = count, entries.shape[0], entries.nnz
+    form = highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0
+    columns = costs, 0 * ones, ones, *limits, *_packed(entries)[1:], ones.astype(np.int32)
+    _require(highs.passModel(*sizes, *form, *columns), "the model")
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _INFEASIBLE:
+        return IntegerSolution(cutoff, None)
+    is_found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    bound = info.mip_dual_bound if status in (Status.kOptimal, *_STOPPED) else -np.inf
+    values = np.array(highs.getSolution().col_value) if is_found else None
+    return IntegerSolution(min(bound, cutoff), values)
 
 
 class MipOutcome(NamedTuple):

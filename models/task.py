@@ -10,8 +10,7 @@ class Task(NamedTuple):
     cold: bool  # the formulation alone, without our own relaxations
     seed: int
     nodes: int | None  # of branching
-    threads: int = 1  # for a proof that can use several
-    head_start: float = 0.0  # seconds for which the search has all but one of those
+    threads: int = 1  # at most; the exchange says how many have a core
     cap: float | None = None  # on the second objective, in a step of a frontier
     goal: Goal | None = None
     floor: tuple[float, float] = (0.0, 0.0)  # with a goal, a proven bound on each objective

@@ -57,7 +57,7 @@ def announce(wanted: bool) -> None:
 
 def plan_overview(result: Result) -> str:
     """The first rows of the plan's main tables."""
-    overview, blocks = problem_of(result.instance).module("instances").overview, []
+    overview, blocks = problem_of(result.instance).instances.overview, []
     for rows in filter(None, overview(result.instance, result.plan)):
         lines = table_lines(result.instance.labelled(rows[:ROWS_SHOWN]))
         if len(rows) > ROWS_SHOWN:

@@ -73,6 +73,9 @@ class Recorder:
     def note(self, text):
         self.notes.append(text)
 
+    def cores(self):
+        return 2
+
     def seconds_left(self):
         return max(self._deadline - time.monotonic(), 0)
 

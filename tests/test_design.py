@@ -1,5 +1,6 @@
 import ast
 
+import networkx as nx
 import pytest
 from support import ROOT
 
@@ -7,16 +8,17 @@ from planbound.hybrid.problems import PROBLEMS
 
 MAY_IMPORT = {
     "instances": set(),
-    "compiled": set(),
+    "compiled": {"instances"},
     "models": {"instances", "compiled"},
     "heuristics": {"instances", "compiled"},
-    "hybrid": {"instances", "compiled", "models", "heuristics"},
+    "bounds": {"instances", "compiled", "models"},
+    "hybrid": {"instances", "compiled", "models", "bounds", "heuristics"},
     "report": {"instances", "hybrid"},
     "experiments": {"instances", "hybrid", "report"},
     "cli": {"instances", "hybrid", "report", "experiments"},
 }
 LIBRARIES = {
-    "pyomo": {"models", "hybrid/modelling.py"},
+    "pyomo": {"models", "bounds/discount/proof.py", "hybrid/modelling.py"},
     "highspy": {"models/highs.py"},
     "numba": {"compiled"},
     "matplotlib": {"report", "experiments/charts.py"},
@@ -25,7 +27,8 @@ LIBRARIES = {
 }
 FILES = {
     "instances/{}": "checker data generator infeasibility meanings network plan",
-    "models/{}": "formulations paper proof quick_bound strong",
+    "models/{}": "formulations paper strong",
+    "bounds/{}": "counting proof",
     "heuristics/{}": "search",
 }
 SOURCES = [path.relative_to(ROOT) for layer in MAY_IMPORT for path in (ROOT / layer).rglob("*.py")]
@@ -50,6 +53,18 @@ def test_layers_import_only_what_is_below_them():
     ]
     assert len(SOURCES) > 200
     assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    modules = {source.with_suffix("").parts: source for source in SOURCES}
+    graph = nx.DiGraph(
+        (module, target)
+        for module, source in modules.items()
+        for name in imports(source)
+        for target in (tuple(name[1:]), tuple(name[1:-1]))
+        if not name[0] and target in modules
+    )
+    assert list(nx.simple_cycles(graph)) == []
 
 
 def test_each_library_stays_in_its_place():

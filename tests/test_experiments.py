@@ -184,7 +184,7 @@ def test_solve_takes_what_tune_writes_and_single_parameters(tmp_path):
 def test_parameters_change_the_run_and_work_at_their_limits(problem):
     presets = {"irp": "S12T5", "pdpsi": "example", "multibatch": "o30s5v5", "discount": "tight2"}
     instance = pb.generate(problem, presets.get(problem, "medium"))
-    for method, known in PROBLEMS[problem].module("heuristics").PARAMETERS.items():
+    for method, known in PROBLEMS[problem].searches.PARAMETERS.items():
         lowest = {name: parameter.lowest for name, parameter in known.items()}
         highest = {name: min(p.highest, 7 if p.whole else 100) for name, p in known.items()}
         limits = {"method": method, "iterations": 150 if method == "search" else 3, "threads": 1}

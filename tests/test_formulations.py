@@ -15,7 +15,7 @@ SIZED = {"pdpsi": "type1-n15", "multibatch": "o6s2v2", "concrete": "small12"}
 
 
 def formulations(problem):
-    return PROBLEMS[problem].module("models", "formulations").FORMULATIONS
+    return PROBLEMS[problem].formulations
 
 
 @pytest.mark.parametrize("formulation", ["paper", "strong"])

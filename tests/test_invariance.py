@@ -154,9 +154,7 @@ def test_no_ceiling_is_so_low_that_a_bound_passes_the_optimum(problem, data, sha
     recorder, kind = Recorder(instance), type(working_units.users_network(instance))
     network = kind(instance, Scale(optimum / 500, share * optimum))
     exchange = working_units.Converting(recorder, network)
-    PROBLEMS[problem].module("models", "proof").prove(
-        network, exchange, Task("strong", False, 0, 3)
-    )
+    PROBLEMS[problem].proof.prove(network, exchange, Task("strong", False, 0, 3))
     assert recorder.bound <= optimum * (1 + 1e-7)
 
 

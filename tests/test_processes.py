@@ -74,9 +74,9 @@ def test_a_child_finds_the_kernels_of_a_parent_that_has_no_lasting_cache(monkeyp
     ("package", "source"),
     [
         ("heuristics/concrete", "instances/concrete/network.py"),
-        ("models/concrete/relaxation", "instances/concrete/day.py"),
-        ("models/pdpsi/relaxation", "instances/tolerance.py"),
-        ("models/irp/relaxation", "models/neighbourhoods.py"),
+        ("bounds/concrete", "instances/concrete/day.py"),
+        ("bounds/pdpsi", "instances/tolerance.py"),
+        ("bounds/routing", "bounds/neighbourhoods.py"),
     ],
 )
 def test_the_cache_is_named_after_the_constants_that_kernels_read(package, source):
@@ -116,6 +116,6 @@ def test_kernels_compile_under_a_numba_without_its_private_option(tmp_path):
         for kind in CPUTargetOptions.__mro__:
             if "_nrt" in vars(kind):
                 delattr(kind, "_nrt")
-        from planbound.models.separation import rounded_need
+        from planbound.bounds.irp.separation import rounded_need
         print(rounded_need(25.0, 0.0, 10.0))"""
     assert python(program, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}).split() == [b"3.0"]

@@ -76,7 +76,7 @@ def test_an_ordinary_cell_reads_as_its_clean_twin(problem, changes, tmp_path):
 def test_a_clock_time_without_a_colon_is_read_with_a_word(saved, changes, words, tmp_path):
     instance = pb.read(saved(tmp_path, retyped("concrete", changes)))
     assert instance == twin("concrete")
-    assert words in instance.warnings()[0]
+    assert words in instance.reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,9 @@ def test_metres_beside_degrees_are_converted_and_what_names_no_unit_is_said(tmp_
 
     instance = pb.read(as_workbook(tmp_path, retyped("concrete", roads("distance (m)", 9500))))
     assert instance == twin("concrete", roads("distance", 9.5))
-    assert "no unit of distance is named for speed and distance_cost" in instance.warnings()[0]
+    assert (
+        "no unit of distance is named for speed and distance_cost" in instance.reading.warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -176,7 +178,7 @@ def test_json_keeps_its_numbers_and_its_rows_but_gets_a_word():
     document["orders"][0] |= {"earliest": "10 pm", "latest": "2 am"}
     instance = pb.read(document)
     assert (instance.settings.day_start, instance.orders[0].latest) == (6.3, 1560)
-    assert "6.3 looks like the clock time 6:30" in instance.warnings()[0]
+    assert "6.3 looks like the clock time 6:30" in instance.reading.warnings[0]
     assert document["orders"][0]["latest"] == "2 am"
 
 
@@ -210,7 +212,7 @@ def test_periods_have_the_users_labels_in_lists_and_matrices(labels, tmp_path):
     for changes in (matrix(*labels), {"demand": down}, {"demand": [shuffled[0], *shuffled[:0:-1]]}):
         instance = pb.read(as_folder(tmp_path, retyped("irp", changes)))
         assert set(instance.demand) == set(twin("irp").demand)
-        assert (instance.period_labels, instance.warnings()) == (tuple(map(str, labels)), [])
+        assert (instance.period_labels, instance.reading.warnings) == (tuple(map(str, labels)), [])
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_a_firm_that_is_called_total_stays(tmp_path):
     assert (instance, said(instance)) == (twin("irp", changes), "")
     instance = pb.read(as_workbook(tmp_path, retyped("multibatch", {"orders.id": ["a", "Total"]})))
     assert len(instance.orders) == 3
-    assert "row 3: 'Total' is read as data" in instance.warnings()[0]
+    assert "row 3: 'Total' is read as data" in instance.reading.warnings[0]
 
 
 def test_an_order_with_only_its_id_is_no_footnote(tmp_path):
@@ -96,7 +96,7 @@ def test_hidden_sheets_and_rows_are_left_out_but_filtered_rows_are_not(tmp_path)
     old = {"distances (2019)": [["from", "to", "distance"], ["North", "slab", 99]]}
     instance = pb.read(as_workbook(tmp_path, DAY | more | old, hide))
     assert instance == twin("concrete")
-    assert instance.warnings() == [
+    assert instance.reading.warnings == [
         "sheet 'orders', row 5: hidden, and so not read",
         "sheet 'plants': hidden, but read",
     ]
@@ -112,7 +112,7 @@ def test_a_merged_value_holds_in_each_of_its_cells(tmp_path):
 
     instance = pb.read(as_workbook(tmp_path, PARTS | {"demand": [["Plan"], *MATRIX]}, merge))
     assert instance == twin("irp")
-    assert "merged cells C4:D4" in instance.warnings()[0]
+    assert "merged cells C4:D4" in instance.reading.warnings[0]
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
@@ -160,13 +160,13 @@ def roads(*rows):
     ],
 )
 def test_what_is_implausible_is_named_by_its_row(changes, words, tmp_path):
-    assert words in pb.read(as_workbook(tmp_path, retyped("concrete", changes))).warnings()[0]
+    assert words in pb.read(as_workbook(tmp_path, retyped("concrete", changes))).reading.warnings[0]
 
 
 def test_distances_that_round_to_nothing_are_named():
     document = twin("pdpsi", {"customers.x": [0.1, 0.2], "customers.y": [0.1, 0]}).to_dict()
-    assert pb.read(document).warnings() == []
-    assert "rounds all distances to 0" in pb.read(document, rounding="nearest").warnings()[0]
+    assert pb.read(document).reading.warnings == []
+    assert "rounds all distances to 0" in pb.read(document, rounding="nearest").reading.warnings[0]
 
 
 def test_only_distances_that_a_plan_could_drive_are_needed():

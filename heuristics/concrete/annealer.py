@@ -36,13 +36,13 @@ MINUTES_PER_CONCESSION = 5000  # at most, where minutes themselves cost next to 
 LARGE_CHANGE = 7.0  # loadings' worth of minutes
 
 
-class Climate(NamedTuple):
-    """In the cost of a minute, and the temperature in that of a typical loading's minutes."""
+class Controls(NamedTuple):
+    """The annealing's control parameters. Costs are in that of a typical minute."""
 
-    temperature: float
-    penalty: float
-    haste: float = 0.0
-    reluctance: float = 0.0
+    temperature: float  # in the cost of a typical loading's minutes
+    penalty: float  # for a minute by which a truck is late
+    haste: float = 0.0  # for a minute between a load's start and its pour, beyond the drive
+    reluctance: float = 0.0  # 0 to infinity: the surcharge on a concession, such as a hired truck
 
 
 class Annealer:
@@ -71,7 +71,7 @@ class Annealer:
         )
         near = np.argsort(np.where(np.isfinite(day.cycle), day.out, np.inf), axis=1, kind="stable")
         near[np.isinf(np.take_along_axis(day.cycle, near, axis=1))] = NONE
-        self._pressure = np.zeros((network.plants, ticks))  # on top of the penalty
+        self._surcharge = np.zeros((network.plants, ticks))  # on top of the penalty
         nearby = day.across.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
         self._nearby = sparse.csr_array(nearby / nearby.sum(axis=1, keepdims=True))
         self._state = State(
@@ -94,7 +94,7 @@ class Annealer:
             landmark=whole(network.plants, ticks // 4 + 1),
             near=near,
             focus=whole(jobs),
-            weight=np.zeros_like(self._pressure),
+            weight=np.zeros_like(self._surcharge),
             reals=reals,
             counts=whole(IN_FOCUS + 1),
             rng=new_rng(seed),
@@ -102,7 +102,7 @@ class Annealer:
         self.rescale(np.inf)
 
     def rescale(self, plan_cost: float) -> None:
-        """Take the cost of a minute, in which climates are stated, from a plan of this cost."""
+        """Take the cost of a minute, in which controls are stated, from a plan of this cost."""
         minute, concession = self._network.cost_scales(plan_cost)
         self._minute = max(minute, concession / MINUTES_PER_CONCESSION) or 1.0
         self._state.reals[LARGE] = LARGE_CHANGE * self.loading * self._minute
@@ -150,23 +150,23 @@ class Annealer:
         by_time = np.argsort(now.load_start, kind="stable")
         for p in range(self._network.plants):
             _close_ring(now.ring[AT_DOCK:], [jobs + p, *by_time[now.plant[by_time] == p]])
-        self._pressure[:] = 0
+        self._surcharge[:] = 0
         state.focus[: len(focus)], state.reals[BEST_COST] = focus, np.inf
         state.counts[[OPEN_TRUCKS, IN_FOCUS]] = end - jobs, len(focus)
 
-    def run(self, rounds: int, climate: Climate, concessions: int | None = None) -> bool:
+    def run(self, rounds: int, controls: Controls, concessions: int | None = None) -> bool:
         """With any number of concessions, one or none. Returns whether the one was made."""
         state, minute = self._state, self._minute
-        weights = 1 + self._pressure[:, :-1] / climate.penalty
+        weights = 1 + self._surcharge[:, :-1] / controls.penalty
         state.weight[:, 1:] = self._tick * weights.cumsum(axis=1)
-        state.reals[[PENALTY, HASTE]] = minute * climate.penalty, minute * climate.haste
-        state.reals[RELUCTANCE] = climate.reluctance
+        state.reals[[PENALTY, HASTE]] = minute * controls.penalty, minute * controls.haste
+        state.reals[RELUCTANCE] = controls.reluctance
         state.reals[CONCEDED] = -1 if concessions is None else 1 - concessions
-        temperature = climate.temperature * minute * self.loading
+        temperature = controls.temperature * minute * self.loading
         run_rounds(self._network.day, state, rounds, temperature, 0.3 * self.loading)
         return concessions == 1 and state.reals[CONCEDED] == 1
 
-    def press(self, climate: Climate, rate: float, tolerated: float) -> None:
+    def adapt_penalties(self, controls: Controls, rate: float, tolerated: float) -> None:
         """Raise the penalty at the times when trucks are often late, and lower it at the others.
 
         It comes to match what a minute of a truck is worth then: much at a peak, and little else.
@@ -175,7 +175,9 @@ class Annealer:
         late[:, 1:-1] = (late[:, :-2] + late[:, 1:-1] + late[:, 2:]) / 3
         late = (1 - SHARED) * late + SHARED * self._nearby @ late
         growth = np.expm1(rate * (np.minimum(late, 1) - tolerated))
-        self._pressure = (self._pressure + growth * (self._pressure + climate.penalty)).clip(0, 1e7)
+        self._surcharge = (self._surcharge + growth * (self._surcharge + controls.penalty)).clip(
+            0, 1e7
+        )
 
 
 def _close_ring(ring: Ints, nodes: list[int]) -> None:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
+from planbound.compiled.sorting import sort_by
 from planbound.heuristics.lists import copy
-from planbound.heuristics.sorting import sort_by
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.concrete.day import Day
 from planbound.instances.concrete.network import OUTSOURCED

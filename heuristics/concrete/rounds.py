@@ -33,7 +33,7 @@ from planbound.heuristics.concrete.state import (
     settle,
 )
 from planbound.heuristics.lists import copy
-from planbound.heuristics.rng import below, uniform
+from planbound.heuristics.rng import below, tolerated_rise, uniform
 from planbound.instances.arrays import Floats
 from planbound.instances.concrete.day import Day
 from planbound.instances.concrete.network import OUTSOURCED
@@ -72,7 +72,7 @@ def run_rounds(day: Day, state: State, rounds: int, temperature: float, reach: f
 def _is_taken(day: Day, state: State, temperature: float) -> bool:
     """A move is first priced as if the docks were free, which is quick and turns most down."""
     now, move, wanted = state.now, state.move, state.counts[WANTED]
-    allowance, outsourcing = -temperature * np.log(1 - uniform(state.rng)), 0.0
+    allowance, outsourcing = tolerated_rise(state.rng, temperature), 0.0
     possible, frees_dock = True, False
     for k in range(wanted):
         job, p = move.wanted[k, 0], move.wanted[k, 1]

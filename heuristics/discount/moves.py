@@ -1,11 +1,11 @@
 """A jolt to a block's lanes, and the descent that then shares out the demands."""
 
 from planbound.compiled.jit import inner
+from planbound.compiled.sorting import sort_by
 from planbound.heuristics.discount.lanes import HIGH, LOW, RATE, TIME
 from planbound.heuristics.discount.state import Data, State, crowding, lane_cost, onward_cost
 from planbound.heuristics.lists import append_once
 from planbound.heuristics.rng import below, uniform
-from planbound.heuristics.sorting import sort_by
 
 PARTNERS = 40  # for a swap, at most
 

@@ -20,7 +20,7 @@ from planbound.heuristics.discount.state import (
     valid_cost,
 )
 from planbound.heuristics.lists import append_once, clear, copy
-from planbound.heuristics.rng import new_rng, uniform
+from planbound.heuristics.rng import new_rng, tolerated_rise, uniform
 from planbound.instances.discount import Plan
 from planbound.instances.discount.network import Network, Routing, Shelf
 from planbound.instances.scale import TYPICAL, ordinary
@@ -52,6 +52,9 @@ class Search:
                 assert priced, "the search keeps only valid assignments"
                 self._routings[number] = state.costs[BEST], priced.routing
         return network.to_plan(self._routings[number][1] for number in network.blocks)
+
+    def excess(self) -> float:
+        return float(fsum(state.costs[CURRENT] - state.costs[BEST] for state in self._states))
 
     def adopt(self, plan: Plan | None) -> None:
         routings = self._network.to_routings(plan) if plan else []
@@ -130,7 +133,7 @@ def _run_rounds(data: Data, state: State, rounds: int, temperature: float) -> No
         if done == rounds:
             return
         heat = temperature * _typical_share(len(state.key)) * min(costs[BEST], costs[CURRENT])
-        allowance = -heat * np.log(1 - uniform(state.rng))
+        allowance = tolerated_rise(state.rng, heat)
         jolt(data, state)
         # A small block can be trapped by the descent itself, so now and then it just wanders.
         wanders = uniform(state.rng) < 2 / len(state.key) ** 3

@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
+from planbound.compiled.sorting import sort_by
 from planbound.heuristics.irp.ruin import Ruined
-from planbound.heuristics.irp.state import Data, State, Trips, add_amount, insert_stop
+from planbound.heuristics.irp.state import Data, State, add_amount, insert_stop
 from planbound.heuristics.lists import clear
 from planbound.heuristics.rng import Rng, below, uniform
-from planbound.heuristics.sorting import sort_by
+from planbound.heuristics.routes import (
+    Routes,
+)
 from planbound.instances.arrays import Floats, Ints
 
 MOST_OFFERS = 256
@@ -223,7 +226,7 @@ def _list_offers(
 
 
 @inner
-def _cheapest_position(trips: Trips, leg: Floats, trip: int, supplier: int) -> tuple[float, int]:
+def _cheapest_position(trips: Routes, leg: Floats, trip: int, supplier: int) -> tuple[float, int]:
     """The detour and the position for a call. A call that the trip makes already is free."""
     node, plant = len(leg) - 2, len(leg) - 1
     size = trips.size[trip]

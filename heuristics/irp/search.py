@@ -8,10 +8,16 @@ from planbound.compiled.jit import any_bool, inner, kernel
 from planbound.heuristics.irp import state as stored
 from planbound.heuristics.irp.recreate import Offers, Parcels, new_offers, new_parcels, recreate
 from planbound.heuristics.irp.ruin import Ruined, new_ruined, ruin
-from planbound.heuristics.irp.state import Data, State, Trips
+from planbound.heuristics.irp.state import Data, State
 from planbound.heuristics.irp.tidy import postpone, settle_empty_calls
 from planbound.heuristics.lists import append_once, clear
-from planbound.heuristics.rng import Rng, new_rng, uniform
+from planbound.heuristics.rng import Rng, new_rng, tolerated_rise
+from planbound.heuristics.routes import (
+    Routes,
+    begin_edit,
+    copy_route,
+    empty_like,
+)
 from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.instances.irp import Plan
 from planbound.instances.irp.network import Network
@@ -30,7 +36,7 @@ class Work(NamedTuple):
 
 
 class Best(NamedTuple):
-    trips: Trips
+    trips: Routes
     stale: Ints  # the trips in which the current plan differs
     is_stale: Flags
     costs: Floats
@@ -45,9 +51,9 @@ class Search:
         self._state = stored.new_state(data)
         self._work = Work(new_ruined(data), new_parcels(data), new_offers(), new_rng(seed))
         self._chooser = np.random.default_rng([seed, 1])
-        count = len(self._state.is_edited)
+        count = len(self._state.edits.is_edited)
         stale, is_stale = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_)
-        self._best = Best(stored.new_trips(data, count), stale, is_stale, np.zeros(2))
+        self._best = Best(empty_like(self._state.trips), stale, is_stale, np.zeros(2))
         self._constant = network.constant - float(data.holding @ data.due.sum(axis=1))
         self.size = network.decisions
         self.scale = _typical_change(network, data)
@@ -57,6 +63,9 @@ class Search:
 
     def best_plan(self) -> Plan:
         return self._network.to_plan(stored.read_trips(self._network, self._data, self._best.trips))
+
+    def excess(self) -> float:
+        return float(self._best.costs[CURRENT] - self._best.costs[BEST])
 
     def adopt(self, plan: Plan | None) -> None:
         for trips in (self._network.to_trips(plan) if plan else [], []):
@@ -101,7 +110,7 @@ def _run_rounds(
             postpone(data, state)
             settle_empty_calls(data, state, work.rng)
             change = stored.price_edits(data, state)
-            keep = change <= -temperature * np.log(1 - uniform(work.rng))
+            keep = change <= tolerated_rise(work.rng, temperature)
         if keep:
             best.costs[CURRENT] += change
             _note_edits(state, best)
@@ -116,14 +125,14 @@ def _complete(data: Data, state: State, work: Work, best: Best) -> bool:
     for trip in range(len(best.is_stale)):
         if best.trips.size[trip] or state.trips.size[trip]:
             stored.replace_trip(data, state, trip, best.trips, trip)
-            stored.begin_edit(state, trip)
+            begin_edit(state.trips, state.edits, trip)
     for supplier in range(len(data.holding)):
         append_once(work.ruined.suppliers, work.ruined.is_listed, supplier)
     whole = recreate(data, state, work.ruined, work.parcels, work.offers, work.rng, any_bool(True))
     stored.price_edits(data, state)
     best.costs[CURRENT] = 0.0
-    for k in range(1, state.edited[0] + 1):
-        best.costs[CURRENT] += state.trips.cost[state.edited[k]]
+    for k in range(1, state.edits.edited[0] + 1):
+        best.costs[CURRENT] += state.trips.cost[state.edits.edited[k]]
     _note_edits(state, best)
     _save_best(state, best)
     stored.end_edits(data, state, any_bool(True))
@@ -132,14 +141,14 @@ def _complete(data: Data, state: State, work: Work, best: Best) -> bool:
 
 @inner
 def _note_edits(state: State, best: Best) -> None:
-    for k in range(1, state.edited[0] + 1):
-        append_once(best.stale, best.is_stale, state.edited[k])
+    for k in range(1, state.edits.edited[0] + 1):
+        append_once(best.stale, best.is_stale, state.edits.edited[k])
 
 
 @inner
 def _save_best(state: State, best: Best) -> None:
     for k in range(1, best.stale[0] + 1):
-        stored.copy_trip(state.trips, best.stale[k], best.trips, best.stale[k])
+        copy_route(state.trips, best.stale[k], best.trips, best.stale[k])
     clear(best.stale, best.is_stale)
     best.costs[BEST] = best.costs[CURRENT]
 

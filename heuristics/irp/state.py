@@ -9,8 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
-from planbound.heuristics.lists import append_once, clear
-from planbound.instances.arrays import Flags, Floats, Ints
+from planbound.heuristics.lists import clear
+from planbound.heuristics.routes import (
+    Edits,
+    Routes,
+    begin_edit,
+    copy_route,
+    cost_change,
+    insert_at,
+    new_edits,
+    new_routes,
+    remove_at,
+)
+from planbound.instances.arrays import Floats, Ints
 from planbound.instances.irp.network import Network, Trip
 from planbound.instances.paths import by_nearness
 
@@ -32,21 +43,11 @@ class Data(NamedTuple):
     slots: int  # trips that a period has room for; trip r belongs to period r // slots
 
 
-class Trips(NamedTuple):
-    stop: Ints
-    amount: Ints
-    size: Ints
-    load: Ints
-    cost: Floats
-
-
 class State(NamedTuple):
-    trips: Trips
+    trips: Routes
     used: Ints  # by period: no slot from here on holds a trip
     collected: Ints  # [supplier, period]
-    saved: Trips  # the edited trips as they were
-    edited: Ints  # a list of trips: its length, then its items
-    is_edited: Flags
+    edits: Edits
 
 
 def new_data(network: Network) -> Data:
@@ -83,32 +84,14 @@ def _near_shortcuts(network: Network) -> tuple[Floats, Ints]:
     return cost, first
 
 
-def new_trips(data: Data, count: int) -> Trips:
-    suppliers = len(data.holding)
-    width = min(suppliers, data.capacity) if data.metric else suppliers
-    return Trips(
-        stop=np.zeros((count, width), np.int64),
-        amount=np.zeros((count, width), np.int64),
-        size=np.zeros(count, np.int64),
-        load=np.zeros(count, np.int64),
-        cost=np.zeros(count),
-    )
-
-
 def new_state(data: Data) -> State:
-    periods = data.due.shape[1]
-    count = periods * data.slots
-    return State(
-        trips=new_trips(data, count),
-        used=np.zeros(periods, np.int64),
-        collected=np.zeros_like(data.due),
-        saved=new_trips(data, count),
-        edited=np.zeros(count + 1, np.int64),
-        is_edited=np.zeros(count, np.bool_),
-    )
+    suppliers, periods = data.due.shape
+    longest = min(suppliers, data.capacity) if data.metric else suppliers
+    trips = new_routes(periods * data.slots, longest, with_amounts=True)
+    return State(trips, np.zeros(periods, np.int64), np.zeros_like(data.due), new_edits(trips))
 
 
-def write_trips(network: Network, data: Data, given: list[Trip], trips: Trips) -> None:
+def write_trips(network: Network, data: Data, given: list[Trip], trips: Routes) -> None:
     """Store a plan, rounded down to whole units. What does not fit is left to be inserted."""
     trips.size[:] = trips.load[:] = 0
     slot = np.arange(network.periods) * data.slots
@@ -122,7 +105,7 @@ def write_trips(network: Network, data: Data, given: list[Trip], trips: Trips) -
             slot[period] += 1
 
 
-def read_trips(network: Network, data: Data, trips: Trips) -> list[Trip]:
+def read_trips(network: Network, data: Data, trips: Routes) -> list[Trip]:
     return [
         Trip(
             row // data.slots,
@@ -134,24 +117,8 @@ def read_trips(network: Network, data: Data, trips: Trips) -> list[Trip]:
 
 
 @inner
-def copy_trip(source: Trips, row: int, target: Trips, target_row: int) -> None:
-    for k in range(source.size[row]):
-        target.stop[target_row, k] = source.stop[row, k]
-        target.amount[target_row, k] = source.amount[row, k]
-    target.size[target_row] = source.size[row]
-    target.load[target_row] = source.load[row]
-    target.cost[target_row] = source.cost[row]
-
-
-@inner
-def begin_edit(state: State, trip: int) -> None:
-    if append_once(state.edited, state.is_edited, trip):
-        copy_trip(state.trips, trip, state.saved, state.edited[0] - 1)
-
-
-@inner
 def add_amount(data: Data, state: State, trip: int, position: int, amount: int) -> None:
-    begin_edit(state, trip)
+    begin_edit(state.trips, state.edits, trip)
     state.trips.amount[trip, position] += amount
     state.trips.load[trip] += amount
     state.collected[state.trips.stop[trip, position], trip // data.slots] += amount
@@ -160,41 +127,23 @@ def add_amount(data: Data, state: State, trip: int, position: int, amount: int) 
 @inner
 def insert_stop(data: Data, state: State, trip: int, position: int, supplier: int) -> None:
     """A new stop, where nothing is collected yet."""
-    begin_edit(state, trip)
-    trips, period = state.trips, trip // data.slots
-    for k in range(trips.size[trip], position, -1):
-        trips.stop[trip, k] = trips.stop[trip, k - 1]
-        trips.amount[trip, k] = trips.amount[trip, k - 1]
-    trips.stop[trip, position] = supplier
-    trips.amount[trip, position] = 0
-    trips.size[trip] += 1
+    insert_at(state.trips, state.edits, trip, position, supplier)
+    period = trip // data.slots
     state.used[period] = max(state.used[period], trip - period * data.slots + 1)
 
 
 @inner
 def remove_stop(data: Data, state: State, trip: int, position: int) -> None:
-    trips = state.trips
-    add_amount(data, state, trip, position, -trips.amount[trip, position])
-    trips.size[trip] -= 1
-    for k in range(position, trips.size[trip]):
-        trips.stop[trip, k] = trips.stop[trip, k + 1]
-        trips.amount[trip, k] = trips.amount[trip, k + 1]
-
-
-@inner
-def position_of(trips: Trips, trip: int, supplier: int) -> int:
-    for k in range(trips.size[trip]):
-        if trips.stop[trip, k] == supplier:
-            return k
-    return -1
+    add_amount(data, state, trip, position, -state.trips.amount[trip, position])
+    remove_at(state.trips, state.edits, trip, position)
 
 
 @inner
 def price_edits(data: Data, state: State) -> float:
     """Price the edited trips, and return the change in cost."""
-    trips, depot, change = state.trips, len(data.holding), 0.0
-    for k in range(state.edited[0]):
-        trip = state.edited[k + 1]
+    trips, depot = state.trips, len(data.holding)
+    for k in range(state.edits.edited[0]):
+        trip = state.edits.edited[k + 1]
         driving, holding, node = data.trip_cost, 0.0, depot
         for position in range(trips.size[trip]):
             supplier = trips.stop[trip, position]
@@ -204,16 +153,15 @@ def price_edits(data: Data, state: State) -> float:
         periods_held = len(state.used) - trip // data.slots
         cost = driving + data.leg[node, depot + 1] + holding * periods_held
         trips.cost[trip] = cost if trips.size[trip] else 0.0
-        change += trips.cost[trip] - state.saved.cost[k]
-    return change
+    return cost_change(trips, state.edits)
 
 
 @inner
-def replace_trip(data: Data, state: State, trip: int, source: Trips, row: int) -> None:
+def replace_trip(data: Data, state: State, trip: int, source: Routes, row: int) -> None:
     trips, period = state.trips, trip // data.slots
     for k in range(trips.size[trip]):
         state.collected[trips.stop[trip, k], period] -= trips.amount[trip, k]
-    copy_trip(source, row, trips, trip)
+    copy_route(source, row, trips, trip)
     for k in range(trips.size[trip]):
         state.collected[trips.stop[trip, k], period] += trips.amount[trip, k]
     if trips.size[trip]:
@@ -223,12 +171,12 @@ def replace_trip(data: Data, state: State, trip: int, source: Trips, row: int) -
 @inner
 def end_edits(data: Data, state: State, keep: bool) -> None:
     """Keep the edits, or take them back."""
-    for k in range(state.edited[0]):
-        trip = state.edited[k + 1]
+    for k in range(state.edits.edited[0]):
+        trip = state.edits.edited[k + 1]
         if not keep:
-            replace_trip(data, state, trip, state.saved, k)
+            replace_trip(data, state, trip, state.edits.saved, k)
         period = trip // data.slots
         last = period * data.slots - 1
         while state.used[period] and not state.trips.size[last + state.used[period]]:
             state.used[period] -= 1
-    clear(state.edited, state.is_edited)
+    clear(state.edits.edited, state.edits.is_edited)

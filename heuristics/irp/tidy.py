@@ -1,15 +1,11 @@
 """Sure gains on the trips that a round has edited."""
 
 from planbound.compiled.jit import inner
-from planbound.heuristics.irp.state import (
-    Data,
-    State,
-    add_amount,
-    insert_stop,
-    position_of,
-    remove_stop,
-)
+from planbound.heuristics.irp.state import Data, State, add_amount, insert_stop, remove_stop
 from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.routes import (
+    position_of,
+)
 
 SKIP_SHORTCUT = 0.02  # leaves the supplier free for another leg
 
@@ -18,9 +14,9 @@ SKIP_SHORTCUT = 0.02  # leaves the supplier free for another leg
 def postpone(data: Data, state: State) -> None:
     """Fill spare room with what an earlier trip collects before it is needed."""
     trips, done = state.trips, 0
-    while done < state.edited[0]:
+    while done < state.edits.edited[0]:
         done += 1
-        trip = state.edited[done]
+        trip = state.edits.edited[done]
         period = trip // data.slots
         for position in range(trips.size[trip] if period else 0):
             room = data.capacity - trips.load[trip]
@@ -53,8 +49,8 @@ def _take_from(data: Data, state: State, period: int, supplier: int, wanted: int
 def settle_empty_calls(data: Data, state: State, rng: Rng) -> None:
     """Drop calls that collect nothing, then add those that make a leg shorter."""
     trips = state.trips
-    for k in range(1, state.edited[0] + 1):
-        trip = state.edited[k]
+    for k in range(1, state.edits.edited[0] + 1):
+        trip = state.edits.edited[k]
         for position in range(trips.size[trip] - 1, -1, -1):
             if not trips.amount[trip, position]:
                 remove_stop(data, state, trip, position)

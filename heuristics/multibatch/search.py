@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner, kernel
+from planbound.compiled.sorting import sort_by
 from planbound.heuristics.multibatch.moves import change, copy_pickup
 from planbound.heuristics.multibatch.pickups import (
     BATCH,
@@ -18,8 +19,7 @@ from planbound.heuristics.multibatch.pickups import (
     new_data,
     plan_cost,
 )
-from planbound.heuristics.rng import Rng, below, new_rng, uniform
-from planbound.heuristics.sorting import sort_by
+from planbound.heuristics.rng import Rng, below, new_rng, tolerated_rise, uniform
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.multibatch import Plan
 from planbound.instances.multibatch.network import Network
@@ -60,6 +60,9 @@ class Search:
 
     def best_plan(self) -> Plan:
         return self._network.to_plan(self._network.from_pickups(self._state.best.tolist()))
+
+    def excess(self) -> float:
+        return float(self._state.costs[CURRENT] - self._state.costs[BEST])
 
     def adopt(self, plan: Plan | None) -> None:
         network = self._network
@@ -110,9 +113,7 @@ def _run_rounds(data: Data, state: State, rounds: int, temperature: float) -> No
                 change(data, trial, state.spare, rng, position, label)
                 label += 1
             cost = plan_cost(data, trial, state.clocks)
-            if cost < np.inf and cost <= state.costs[CURRENT] - temperature * np.log(
-                1 - uniform(rng)
-            ):
+            if cost < np.inf and cost <= state.costs[CURRENT] + tolerated_rise(rng, temperature):
                 _copy_all(trial, state.current)
                 state.costs[CURRENT], changed = cost, True
                 _note_best(state)

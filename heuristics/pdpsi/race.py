@@ -41,8 +41,9 @@ def race(network: Network, exchange: Exchange, budget: Budget, seed: int, values
         field = [s for _, s in sorted(results) if by_ending[s.sequence[-ENDING:]] is s]
     search.load(field[0])
     cooler.catch_up()
-    cooler.cool(FINAL)
-    cooler.polish()
+    if not cooler.stalls_on_trial():
+        cooler.cool(FINAL)
+        cooler.polish()
 
 
 def _candidates(network: Network) -> list[tuple[int, ...]]:

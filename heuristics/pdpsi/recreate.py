@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
-from planbound.heuristics.pdpsi.state import DELAY, LOAD, READY, State, insert_stop
+from planbound.compiled.sorting import sort_by
+from planbound.heuristics.pdpsi.state import State, insert_stop
 from planbound.heuristics.pdpsi.timing import Data
 from planbound.heuristics.rng import Rng, below, uniform
-from planbound.heuristics.sorting import sort_by
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.paths import by_nearness
 
@@ -84,7 +84,7 @@ def _cheapest_place(
         if route < 0 or work.tried[route] == work.tried[plant] or not state.routes.size[route]:
             continue
         work.tried[route] = work.tried[plant]
-        if state.totals[route, LOAD] + data.quantity[order] <= data.capacity:
+        if state.totals.load[route] + data.quantity[order] <= data.capacity:
             cost, position = _cheapest_position(data, state, work, rng, order, route, lowest)
             if position >= 0:
                 lowest, best_route, best_position = cost, route, position
@@ -115,10 +115,10 @@ def _cheapest_position(
         state.arrival[route],
         state.late_from[route],
     )
-    ready = max(state.totals[route, READY], state.finish[data.item[order]])
-    wait = ready - state.totals[route, READY] + data.loading * quantity
+    ready = max(state.totals.ready[route], state.finish[data.item[order]])
+    wait = ready - state.totals.ready[route] + data.loading * quantity
     waiting_cost = data.delay_cost * late_from[0] * wait
-    clock = ready + data.loading * (state.totals[route, LOAD] + quantity)
+    clock = ready + data.loading * (state.totals.load[route] + quantity)
     into, out_of, node, best = work.into[order], data.travel[order], plant, -1
     for position in range(size + 1):
         following = stop[position] if position < size else plant
@@ -136,7 +136,7 @@ def _cheapest_position(
                     moved = arrival[k] + (wait if k < position else shift)
                     lateness += data.quantity[stop[k]] * max(moved - data.soft_deadline, 0.0)
                 cost = data.travel_cost * detour + data.delay_cost * lateness
-                cost -= state.totals[route, DELAY]
+                cost -= state.totals.delay[route]
             if cost < lowest and last <= data.hard_deadline and uniform(rng) >= BLINK:
                 lowest, best = cost, position
         node = following

@@ -5,6 +5,9 @@ from planbound.heuristics.lists import reverse
 from planbound.heuristics.pdpsi.state import State, remove_stop, settle
 from planbound.heuristics.pdpsi.timing import Data
 from planbound.heuristics.rng import Rng, below, uniform
+from planbound.heuristics.routes import (
+    position_of,
+)
 from planbound.heuristics.strings import choose_string
 from planbound.instances.arrays import Ints
 
@@ -20,11 +23,9 @@ def remove_strings(data: Data, state: State, neighbours: Ints, rng: Rng) -> None
     strings = 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     for order in neighbours:
         route = state.route_of[order]
-        if route < 0 or state.is_edited[route]:
+        if route < 0 or state.edits.is_edited[route]:
             continue
-        size, position = state.routes.size[route], 0
-        while state.routes.stop[route, position] != order:
-            position += 1
+        size, position = state.routes.size[route], position_of(state.routes, route, order)
         whole = size <= 3 * LONGEST_STRING and uniform(rng) < WHOLE_ROUTE
         length = size if whole else 1 + below(rng, min(size, longest))
         start, before_gap, spared = choose_string(rng, size, position, length)

@@ -10,9 +10,15 @@ from planbound.heuristics.lists import copy
 from planbound.heuristics.pdpsi import state as stored
 from planbound.heuristics.pdpsi.recreate import Insertion, new_insertion, recreate
 from planbound.heuristics.pdpsi.ruin import change_sequence, remove_strings
-from planbound.heuristics.pdpsi.state import COST, DELAY, Routes, State
+from planbound.heuristics.pdpsi.state import State
 from planbound.heuristics.pdpsi.timing import Data, new_data, time_sequence
-from planbound.heuristics.rng import Rng, below, new_rng, uniform
+from planbound.heuristics.rng import Rng, below, new_rng, tolerated_rise, uniform
+from planbound.heuristics.routes import (
+    Routes,
+    copy_route,
+    cost_change,
+    empty_like,
+)
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.paths import near_leg
 from planbound.instances.pdpsi import Plan
@@ -51,7 +57,7 @@ class Search:
         self._work = Work(
             new_insertion(data), new_rng(seed), focus, sequence.copy(), waiting.copy()
         )
-        self._best = Best(sequence.copy(), stored.new_routes(data), np.zeros(2))
+        self._best = Best(sequence.copy(), empty_like(self._state.routes), np.zeros(2))
         self.size, self._near_leg = network.size, near_leg(data.travel)
         self.hot = 0.8 if network.timed else 2.0  # with deadlines, the scale counts delay too
         self.scale = 0.0
@@ -63,7 +69,7 @@ class Search:
         return self.penalised_cost() if self._best.routes.size.sum() == self.size else inf
 
     def best_schedule(self) -> Schedule:
-        stop, size = self._best.routes
+        stop, size = self._best.routes.stop, self._best.routes.size
         routes = [tuple(stop[route, : size[route]].tolist()) for route in np.flatnonzero(size)]
         return Schedule(tuple(self._best.sequence.tolist()), routes)
 
@@ -72,12 +78,15 @@ class Search:
 
     def load(self, schedule: Schedule) -> None:
         """Go on from a schedule. Orders that it leaves out are inserted."""
-        stop, size = self._best.routes
+        stop, size = self._best.routes.stop, self._best.routes.size
         self._best.sequence[:], size[:] = schedule.sequence, 0
         for number, route in enumerate(schedule.routes):
             if self._data.quantity[list(route)].sum() <= self._data.capacity:
                 stop[number, : len(route)], size[number] = route, len(route)
         _return_to_best(self._data, self._state, self._work, self._best)
+
+    def excess(self) -> float:
+        return float(self._best.costs[CURRENT] - self._best.costs[BEST])
 
     def adopt(self, plan: Plan | None) -> None:
         quickest = Schedule(self._network.setups.completed(()), [])
@@ -102,7 +111,7 @@ class Search:
         vehicle, late = 0.05 * data.vehicle_cost, 0.0
         if data.soft_deadline < inf:
             late = data.delay_cost * self._near_leg * float(ordinary(data.quantity).mean())
-        most, paid = MOST_LEGS * driving, float(self._state.totals[:, DELAY].sum()) / self.size
+        most, paid = MOST_LEGS * driving, float(self._state.totals.delay.sum()) / self.size
         vehicle = min(vehicle, most or vehicle)
         return driving + vehicle + min(late, max(most or vehicle or late, paid))
 
@@ -113,7 +122,7 @@ def _run_rounds(
 ) -> None:
     rng, neighbours = work.rng, work.insertion.neighbours
     for _ in range(rounds):
-        allowed = -temperature * np.log(1 - uniform(rng))
+        allowed = tolerated_rise(rng, temperature)
         copy(state.waiting[: state.waiting[0] + 1], work.unplaced)
         change, resequenced = 0.0, len(state.sequence) > 1 and uniform(rng) < RESEQUENCE
         if resequenced:
@@ -124,7 +133,9 @@ def _run_rounds(
         if not resequenced:
             remove_strings(data, state, neighbours[centre], rng)
         recreate(data, state, work.insertion, rng)
-        change += stored.cost_change(state) + data.penalty * (state.waiting[0] - work.unplaced[0])
+        change += cost_change(state.routes, state.edits) + data.penalty * (
+            state.waiting[0] - work.unplaced[0]
+        )
         keep = change <= allowed
         if not keep:
             copy(work.unplaced[: work.unplaced[0] + 1], state.waiting)
@@ -149,7 +160,7 @@ def _resequence(data: Data, state: State, work: Work, allowed: float) -> float:
     change_sequence(state.sequence, work.rng)
     change = time_sequence(data, state.sequence, state.finish) - before
     for route in range(state.used[0]):
-        allowed += 0.5 * state.totals[route, DELAY]
+        allowed += 0.5 * state.totals.delay[route]
     if change > allowed and not state.waiting[0] and uniform(work.rng) > 0.05:
         _restore_sequence(data, state, work)
         return np.inf
@@ -170,8 +181,8 @@ def _save_best(data: Data, state: State, best: Best) -> None:
     copy(state.sequence, best.sequence)
     cost = time_sequence(data, state.sequence, state.finish) + data.penalty * state.waiting[0]
     for route in range(len(best.routes.size)):
-        stored.copy_route(state.routes, route, best.routes, route)
-        cost += state.totals[route, COST]
+        copy_route(state.routes, route, best.routes, route)
+        cost += state.routes.cost[route]
     best.costs[CURRENT] = best.costs[BEST] = cost
 
 
@@ -182,7 +193,7 @@ def _return_to_best(data: Data, state: State, work: Work, best: Best) -> None:
     for order in range(len(data.item)):
         state.route_of[order] = -1
     for route in range(len(best.routes.size)):
-        stored.copy_route(best.routes, route, state.routes, route)
+        copy_route(best.routes, route, state.routes, route)
         state.waiting[0] = 0
         stored.settle(data, state, route)
     state.waiting[0] = 0

@@ -3,7 +3,7 @@
 from planbound.instances.concrete.checker import check
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.generator import PRESETS, generate
-from planbound.instances.concrete.infeasibility import why_infeasible
+from planbound.instances.concrete.infeasibility import doubts, why_infeasible
 from planbound.instances.concrete.plan import Plan, overview, plan_tables, vehicles_used
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Instance",
     "Plan",
     "check",
+    "doubts",
     "generate",
     "overview",
     "plan_tables",

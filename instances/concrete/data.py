@@ -1,6 +1,6 @@
 """The tables of a day of ready-mixed concrete, and the rules between their rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
@@ -107,13 +107,6 @@ class Instance(MappedInstance):
         pairs[:size, :size] = np.outer(homes, loads) & ~np.eye(size, dtype=np.bool_)
         pairs[:size, size:] = np.outer(homes | loads, poured)
         return pairs | pairs.T
-
-    def doubts(self) -> Iterable[str]:
-        from planbound.instances.concrete.infeasibility import (
-            why_outsourced,  # which needs this module's classes
-        )
-
-        return [*super().doubts(), *why_outsourced(self)]
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterator[str]:
         yield from place_faults(self, cells_valid)

@@ -5,6 +5,7 @@ import numpy as np
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.network import Network
 from planbound.instances.errors import shown
+from planbound.instances.map_doubts import map_doubts
 from planbound.instances.tables import cell
 
 MOST_NAMED = 10
@@ -14,7 +15,11 @@ def why_infeasible(instance: Instance) -> None:
     return None
 
 
-def why_outsourced(instance: Instance) -> list[str]:
+def doubts(instance: Instance) -> list[str]:
+    return [*map_doubts(instance), *_why_outsourced(instance)]
+
+
+def _why_outsourced(instance: Instance) -> list[str]:
     network, reasons = Network.of(instance), []
     for number in np.unique(network.day.order[~network.usable.any(axis=1)]).tolist():
         order = instance.orders[number]

@@ -1,6 +1,7 @@
 """Two-echelon shipping with carriers' all-unit discounts (Kazemi, Kangi and Amiri)."""
 
 from planbound.instances.discount.checker import check
+from planbound.instances.discount.consistency import doubts
 from planbound.instances.discount.data import Instance
 from planbound.instances.discount.generator import PRESETS, generate
 from planbound.instances.discount.infeasibility import why_infeasible
@@ -11,6 +12,7 @@ __all__ = [
     "Instance",
     "Plan",
     "check",
+    "doubts",
     "generate",
     "overview",
     "plan_tables",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from planbound.instances.columnar import Columnar, Rows
-from planbound.instances.discount.data import MOST_CARRIERS, Instance
+from planbound.instances.discount.rows import MOST_CARRIERS, Tables
 from planbound.instances.discount.scopes import (
     KEYS,
     SCOPE,
@@ -35,7 +35,7 @@ MOST_DRAWN_AT_ONCE = 5_000_000
 LANE = KEYS["lanes"]
 
 
-def faults_between_rows(instance: Instance) -> list[str]:
+def faults_between_rows(instance: Tables) -> list[str]:
     """Each stage relies on those before it."""
     for stage in (_sizes, _ids, _cards):
         if faults := list(islice(stage(instance), 4 * FAULTS_SHOWN)):
@@ -43,7 +43,7 @@ def faults_between_rows(instance: Instance) -> list[str]:
     return []
 
 
-def unused_products(instance: Instance) -> Iterator[str]:
+def doubts(instance: Tables) -> Iterator[str]:
     """A rate card may cover products without demand, but one like a demanded one is a slip."""
     demanded = instance.demand.distinct("product")
     for name, table in _tables(instance):
@@ -58,11 +58,11 @@ def unused_products(instance: Instance) -> Iterator[str]:
                 )
 
 
-def _tables(instance: Instance) -> Iterator[tuple[str, Columnar[Any]]]:
+def _tables(instance: Tables) -> Iterator[tuple[str, Columnar[Any]]]:
     return ((name, getattr(instance, name)) for name in ("demand", *KEYS))
 
 
-def _sizes(instance: Instance) -> Iterator[str]:
+def _sizes(instance: Tables) -> Iterator[str]:
     for name, table in _tables(instance):
         if len(table) > MOST_ROWS:
             yield f"table {name}: {len(table):,} rows; allowed: up to {MOST_ROWS:,}"
@@ -80,7 +80,7 @@ def _sizes(instance: Instance) -> Iterator[str]:
             )
 
 
-def _ids(instance: Instance) -> Iterator[str]:
+def _ids(instance: Tables) -> Iterator[str]:
     ids = instance.ids
     for name, table in _tables(instance):
         yield from table.repeats(name, *SCOPE, *KEYS.get(name, ("customer",)))
@@ -111,7 +111,7 @@ def _misspelt(name: str, table: Columnar[Any], column: str, known: list[str]) ->
             yield f"{place}: unknown id {shown(value)}; did you mean {shown(meant)}?"
 
 
-def _wrong_ends(name: str, table: Columnar[Any], instance: Instance) -> Iterator[str]:
+def _wrong_ends(name: str, table: Columnar[Any], instance: Tables) -> Iterator[str]:
     def among(column: str, ids: list[str]) -> Any:
         return (table.columns[column].mapped(dict.fromkeys(ids, 0)) == 0)[
             table.columns[column].codes
@@ -129,7 +129,7 @@ def _wrong_ends(name: str, table: Columnar[Any], instance: Instance) -> Iterator
         )
 
 
-def _cards(instance: Instance) -> Iterator[str]:
+def _cards(instance: Tables) -> Iterator[str]:
     """Products and periods to which the same rows apply are judged once."""
     rates, everything = instance.rates, np.arange(len(instance.rates))
     listed = _lane_numbers(instance, instance.lanes, np.arange(len(instance.lanes)))
@@ -167,7 +167,7 @@ def _ties(name: str, table: Columnar[Any], ties: Rows, scope: Scope) -> Iterator
         )
 
 
-def _lane_numbers(instance: Instance, table: Columnar[Any], rows: Rows) -> Rows:
+def _lane_numbers(instance: Tables, table: Columnar[Any], rows: Rows) -> Rows:
     """The same number for the same lane, whichever table names it."""
     numbers = np.zeros(len(rows), np.int64)
     for name in LANE:
@@ -185,7 +185,7 @@ def _lane_in(name: str, table: Columnar[Any], row: int) -> str:
     )
 
 
-def _hint(instance: Instance, lane: Any) -> str:
+def _hint(instance: Tables, lane: Any) -> str:
     ids = instance.ids
     carriers = [name for name in ids.carriers if name in instance.rates.columns["carrier"].values]
     for value, known in ((lane.to, [*ids.distributors, *ids.customers]), (lane.carrier, carriers)):

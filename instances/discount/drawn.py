@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planbound.instances.discount.data import DrawnLanes
+from planbound.instances.discount.rows import DrawnLanes
 
 Hashes = NDArray[np.uint64]
 

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planbound.instances.columnar import Column, Columnar
-from planbound.instances.discount.data import DrawnLanes, Instance, Lane, Rate
+from planbound.instances.discount.data import Instance
 from planbound.instances.discount.drawn import Terms, draw, hashed
+from planbound.instances.discount.rows import DrawnLanes, Lane, Rate
 from planbound.instances.errors import InputError, preset_named
 
 MOST_LISTED_LANES = 1_000_000

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from planbound.instances.base import FORMAT, Instance, Plan
+from planbound.instances.base import Instance, Plan
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, near_match, shown
 from planbound.instances.formats.draft import Draft, dimension_of, is_number
 from planbound.instances.formats.found import OWN_UNIT, Found

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from planbound.instances.base import FORMAT
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, shown
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from planbound.instances.base import Plan
+from planbound.instances.contents import PlanTables
 from planbound.instances.errors import InputError, printable, shown
 from planbound.instances.formats.grid import Grid, filled_lines
 from planbound.instances.formats.sheets import HEADER, decisions_of, positioned
@@ -40,7 +40,7 @@ def frame_grids(content: Mapping[str, Any], pairs: str) -> list[Grid]:
 
 
 def as_frames(
-    tables: Mapping[str, Table], kind: type[Plan], frame: Callable[[Any], Any] | None
+    tables: Mapping[str, Table], kind: type[PlanTables], frame: Callable[[Any], Any] | None
 ) -> dict[str, Any]:
     """`frame` gets each table's columns by name, each of one type, as polars wants them."""
     tables = positioned(tables, kind)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from itertools import chain
 from typing import Any, get_args
 
-from planbound.instances.base import FORMAT, LABEL_SEPARATOR, Instance, require_header, split_labels
+from planbound.instances.base import Instance
+from planbound.instances.contents import FORMAT, LABEL_SEPARATOR, require_header, split_labels
 from planbound.instances.errors import InputError, printable, require_choice, said_once, shown
 from planbound.instances.files import Source
 from planbound.instances.formats.book import Book
@@ -18,10 +19,11 @@ from planbound.instances.formats.sheets import SUMMARY
 from planbound.instances.formats.times import read_times
 from planbound.instances.formats.units import read_units
 from planbound.instances.formats.vrplib import vrplib_document
+from planbound.instances.interface import Instances
 from planbound.instances.places import MappedInstance, Rounding, left_to_coordinates
 from planbound.instances.tables import columns_of, required_columns
 
-Kinds = Mapping[str, Callable[[], type[Instance]]]  # by problem; each loads only when it is needed
+Kinds = Mapping[str, Callable[[], Instances]]  # by problem; each loads only when it is needed
 
 _EVERY = re.compile(
     r"\W*(?:all|any|every|each|alle|tous)(?: (?:product|period)s?)?\W*|\s*[*-]\s*", re.I
@@ -32,17 +34,18 @@ _HOLDS_PLAN = "holds a plan; allowed here: an instance"
 def read_instance(source: Source, kinds: Kinds, rounding: str | None = None) -> Instance:
     if rounding is not None:
         require_choice("rounding", rounding, get_args(Rounding))
-    with opened(source, lambda: [kind() for kind in kinds.values()]) as file:
+    with opened(source, lambda: [load().Instance for load in kinds.values()]) as file:
         if file.content and has_frames(file.content):
             file.book = Book(frame_grids(file.content, "settings"), file.reading)
         document = _header(file.book, kinds) if file.book else _document(file, bool(rounding))
         require_header(document, list(kinds))
         if "plan" in document and "settings" not in document:
             raise InputError(_HOLDS_PLAN)
-        kind = kinds[document["problem"]]()
+        problem = kinds[document["problem"]]()
+        kind = problem.Instance
         instance = kind.from_dict({**document, **_interpreted(file, document, kind, rounding)})
         reading = file.reading
-        reading.warnings += instance.doubts()
+        reading.warnings += problem.doubts(instance)
         if (
             rounding
             and isinstance(instance, MappedInstance)
@@ -62,7 +65,7 @@ def _header(book: Book, kinds: Kinds) -> Document:
         raise InputError(_HOLDS_PLAN if book.grid(SUMMARY) else missing)
     header = book.header("settings", ())
     if "problem" not in header:
-        header["problem"] = book.likeliest({name: kind() for name, kind in kinds.items()})
+        header["problem"] = book.likeliest({name: load().Instance for name, load in kinds.items()})
     return header
 
 

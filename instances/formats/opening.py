@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from planbound.instances.base import Tables
+from planbound.instances.contents import Tables
 from planbound.instances.errors import InputError, printable, shown
 from planbound.instances.files import Source, read_bytes
 from planbound.instances.formats.book import Book

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from planbound.instances.base import Instance, Plan, require_header
+from planbound.instances.base import Instance, Plan
+from planbound.instances.contents import require_header
 from planbound.instances.errors import InputError
 from planbound.instances.formats.book import Book
 from planbound.instances.formats.derived_cells import CHECKSUMS, edited_cells

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from planbound.instances.base import Instance, Plan
 from planbound.instances.clock import clock
+from planbound.instances.contents import InstanceTables, PlanTables
 from planbound.instances.formats.derived_cells import CHECKSUMS, checksum
 from planbound.instances.formats.draft import dimension_of
 from planbound.instances.formats.grid import Sheet
@@ -40,7 +40,7 @@ _SHARED_MEANINGS = {
 }
 
 
-def instance_sheets(instance: Instance, explained: bool) -> dict[str, Sheet]:
+def instance_sheets(instance: InstanceTables, explained: bool) -> dict[str, Sheet]:
     """Every table, column and setting stands there, so that it can be filled in."""
     document, kinds = instance.document(), instance.row_kinds()
     guide = list(_guide(instance))
@@ -68,7 +68,7 @@ def instance_sheets(instance: Instance, explained: bool) -> dict[str, Sheet]:
     return sheets | ({GUIDE: Sheet(list(guide[0]), guide)} if explained else {})
 
 
-def _units(instance: Instance, table: str) -> dict[str, str]:
+def _units(instance: InstanceTables, table: str) -> dict[str, str]:
     kind, units = instance.row_kinds()[table], {}
     for column in columns_of(kind):
         is_clock = holds(kind, column) is Holds.TIME and "time" in instance.fixed_units
@@ -77,7 +77,7 @@ def _units(instance: Instance, table: str) -> dict[str, str]:
     return units
 
 
-def unit_of(instance: Instance, table: str, column: str) -> str:
+def unit_of(instance: InstanceTables, table: str, column: str) -> str:
     """As far as the problem fixes it or the instance's file has named it, such as `per min`."""
     known = instance.fixed_units | (instance.reading.units if instance.reading else {})
     of, *per = dimension_of(instance.dimensions, table, column) or [""]
@@ -87,7 +87,7 @@ def unit_of(instance: Instance, table: str, column: str) -> str:
     return f"per {'/'.join(below)}" if below else ""
 
 
-def _guide(instance: Instance) -> Iterator[dict[str, str]]:
+def _guide(instance: InstanceTables) -> Iterator[dict[str, str]]:
     meanings = _SHARED_MEANINGS | instance.meanings
     for table, kind in instance.row_kinds().items():
         for column in columns_of(kind):
@@ -110,18 +110,18 @@ def _ids(kind: type[Row]) -> list[str]:
     return [column for column in columns_of(kind) if holds(kind, column) is Holds.TEXT]
 
 
-def result_tables(kind: type[Plan]) -> tuple[str, ...]:
+def result_tables(kind: type[PlanTables]) -> tuple[str, ...]:
     """Every table that a result or a frontier can have."""
     return (SUMMARY, "costs", "history", "points", *kind.row_kinds(), *kind.derived_tables)
 
 
-def positioned(tables: Mapping[str, Any], kind: type[Plan]) -> dict[str, Any]:
+def positioned(tables: Mapping[str, Any], kind: type[PlanTables]) -> dict[str, Any]:
     """A plan's tables, with a position in each row whose place among the others matters."""
     keys = kind.sequences
     return {t: with_positions(rows, keys[t]) if t in keys else rows for t, rows in tables.items()}
 
 
-def plan_sheets(document: Mapping[str, Any], kind: type[Plan]) -> dict[str, Sheet]:
+def plan_sheets(document: Mapping[str, Any], kind: type[PlanTables]) -> dict[str, Sheet]:
     """A plan, result or frontier file. The decisions come first, so a workbook opens on them."""
     summary = {k: v for k, v in document.items() if k not in ("plan", "history", "points")}
     tables = positioned(document.get("plan") or {}, kind)
@@ -148,12 +148,12 @@ def cost_rows(costs: Mapping[str, float], total: float) -> list[dict[str, Any]]:
     return [{"part": part, "cost": cost} for part, cost in {**costs, "total": total}.items()]
 
 
-def decisions_of(kind: type[Plan], table: str) -> list[str]:
+def decisions_of(kind: type[PlanTables], table: str) -> list[str]:
     row = kind.row_kinds().get(table)
     return [*columns_of(row), *[POSITION] * (table in kind.sequences)] if row else []
 
 
-def _plan_sheet(table: str, rows: list[dict[str, Any]], kind: type[Plan]) -> Sheet:
+def _plan_sheet(table: str, rows: list[dict[str, Any]], kind: type[PlanTables]) -> Sheet:
     decided, decisions = kind.row_kinds().get(table), decisions_of(kind, table)
     columns = dict.fromkeys([*(name for row in rows for name in row), *decisions])
     ids = _ids(decided) if decided else ()

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from planbound.instances.base import FORMAT
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, shown
 from planbound.instances.tables import as_written
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from planbound.instances.arrays import Floats
-from planbound.instances.base import FORMAT
 from planbound.instances.columns import LARGEST
+from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, joined, shown
 from planbound.instances.formats.tsplib import (
     TRIANGLES,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from planbound.instances.backups import Content
-from planbound.instances.base import Instance, Plan
+from planbound.instances.contents import InstanceTables, PlanTables
 from planbound.instances.errors import InputError
 from planbound.instances.files import (
     FOLDER,
@@ -25,7 +25,7 @@ from planbound.instances.formats.workbook_writing import write_workbook
 SUFFIXES = (".json", ".xlsx", FOLDER)
 
 
-def write_instance(instance: Instance, path: FilePath) -> None:
+def write_instance(instance: InstanceTables, path: FilePath) -> None:
     if suffix_of(path) == ".json":
         write_json(instance.document(), path, Content.INSTANCE)
     else:
@@ -34,7 +34,10 @@ def write_instance(instance: Instance, path: FilePath) -> None:
 
 
 def write_plan(
-    document: Mapping[str, Any], kind: type[Plan], path: FilePath, instance: Instance | None = None
+    document: Mapping[str, Any],
+    kind: type[PlanTables],
+    path: FilePath,
+    instance: InstanceTables | None = None,
 ) -> None:
     """A plan, result or frontier file. With its instance, a result can also be a .sol file."""
     require_plan_path(path, instance)
@@ -50,7 +53,7 @@ def write_plan(
         _write_sheets(plan_sheets(document, kind), path, content, stale)
 
 
-def require_plan_path(path: FilePath, instance: Instance | None = None) -> None:
+def require_plan_path(path: FilePath, instance: InstanceTables | None = None) -> None:
     reason = why_no_sol(instance) if instance else None
     if reason and suffix_of(path) == ".sol":
         raise InputError(reason, os.fspath(path))

@@ -1,5 +1,6 @@
 """Supplier scheduling with multi-trip pickup (Beheshtinia, Ahmadi and Fathi 2021)."""
 
+from planbound.instances.map_doubts import map_doubts as doubts
 from planbound.instances.multibatch.checker import check
 from planbound.instances.multibatch.data import Instance
 from planbound.instances.multibatch.generator import PRESETS, generate
@@ -11,6 +12,7 @@ __all__ = [
     "Instance",
     "Plan",
     "check",
+    "doubts",
     "generate",
     "overview",
     "plan_tables",

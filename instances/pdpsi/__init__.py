@@ -1,5 +1,6 @@
 """Production sequence and delivery of single-period products (Park and Hong 2009)."""
 
+from planbound.instances.map_doubts import map_doubts as doubts
 from planbound.instances.pdpsi.checker import check
 from planbound.instances.pdpsi.data import Instance
 from planbound.instances.pdpsi.generator import PRESETS, generate
@@ -11,6 +12,7 @@ __all__ = [
     "Instance",
     "Plan",
     "check",
+    "doubts",
     "generate",
     "overview",
     "plan_tables",

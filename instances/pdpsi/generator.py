@@ -42,6 +42,8 @@ PRESETS = {
         name: f"{recipe.customers} customers, {recipe.items} items, as in {source}"
         for name, (recipe, source) in _RECIPES.items()
     },
+    "type1-n30": "as in Table 3, with any customers after n, and a line that takes no longer",
+    "type2-n30": "as in Table 4, likewise",
     "type2-n50-q400": "the sensitivity study; any customers after n, any capacity after q",
 }
 
@@ -49,8 +51,20 @@ PRESETS = {
 def generate(preset: str, seed: int) -> Instance:
     if sizes := re.fullmatch(r"type2-n([0-9]{1,9})-q([0-9]{1,9})", preset.lower()):
         return _drawn(sizes[0], _sensitivity(int(sizes[1]), int(sizes[2])), seed)
+    if preset.lower() not in _RECIPES and (
+        sizes := re.fullmatch(r"type([12])-n([0-9]{1,9})", preset.lower())
+    ):
+        return _drawn(sizes[0], _between(sizes[1] == "1", int(sizes[2])), seed)
     name = preset_named(preset, PRESETS)
     return _drawn(name, _RECIPES[name][0], seed)
+
+
+def _between(zoned: bool, customers: int) -> Recipe:
+    """The small problems at another size, with the line as long as at the largest of them."""
+    if not 1 <= customers <= MOST_CUSTOMERS:
+        raise InputError(f"preset: got {customers} customers; allowed: 1 to {MOST_CUSTOMERS}")
+    recipe, pace = _small(zoned, customers), min((21 if zoned else 12) / customers, 1)
+    return recipe._replace(unit_time=(recipe.unit_time[0] * pace, recipe.unit_time[1] * pace))
 
 
 def _sensitivity(customers: int, capacity: int) -> Recipe:

@@ -19,6 +19,7 @@ from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_posit
 Route = tuple[int, ...]
 
 USUAL_DRIVE = 20.0  # to an order, in working units
+WEIGHTLESS = 1e-4  # of a vehicle
 SLIGHT = 0.01  # of that: the least order may cost the whole ceiling when it is so late
 
 
@@ -156,6 +157,11 @@ class Network(ScaledNetwork):
 
     def vehicles_for(self, quantity: float) -> int:
         return max(int(np.ceil(quantity / self.capacity * (1 - 1e-13))), 1)
+
+    @property
+    def is_weightless(self) -> NDArray[np.bool_]:
+        """By order: no capacity ends a cycle of those, so models must forbid it in other ways."""
+        return self.quantity <= WEIGHTLESS * self.capacity
 
     @cached_property
     def quickest(self) -> NDArray[np.float64]:

@@ -77,7 +77,7 @@ def line_values(
 
 def forbid_empty_cycles(model: Any, network: Network, driven: Callable[[int, int], Any]) -> None:
     """Loads rule out every cycle that misses the plant, except among orders of no quantity."""
-    empty = (np.flatnonzero(network.quantity <= 1e-4 * network.capacity) + 1).tolist()
+    empty = (np.flatnonzero(network.is_weightless) + 1).tolist()
     model.rank = pyo.Var(empty, bounds=(0, network.size))
 
     @model.Constraint([(i, j) for i in empty for j in empty if i != j])

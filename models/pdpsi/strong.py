@@ -1,7 +1,6 @@
 """The strong formulation: a choice among listed routes, and its compact form over legs."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -9,37 +8,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from planbound.instances.pdpsi import Plan
-from planbound.instances.pdpsi.network import Network, Route
+from planbound.instances.pdpsi.network import Network
 from planbound.models.formulation import Value
 from planbound.models.pdpsi import line
 from planbound.models.pdpsi.timetable import arrivals, latest_arrival
 
 ALL_SUBTOURS_UP_TO = 9  # items
-
-
-def route_model(network: Network, costs: Mapping[Route, float], groups: Mapping[Route, int]) -> Any:
-    """Set partitioning for one sequence. `groups` has sets of orders and the vehicles they need."""
-    routes, serving = list(costs), defaultdict(set)
-    for number, route in enumerate(routes):
-        for order in route:
-            serving[order].add(number)
-    model = pyo.ConcreteModel(name="pdpsi routes")
-    model.driven = pyo.Var(range(len(routes)), domain=pyo.Binary)
-    model.cost = pyo.Objective(expr=sum(c * model.driven[r] for r, c in enumerate(costs.values())))
-    vehicles = sum(model.driven.values())
-    model.fleet = pyo.Constraint(expr=(network.fewest_vehicles, vehicles, network.most_vehicles))
-
-    @model.Constraint(range(network.size))
-    def one_delivery(m: Any, order: int) -> Any:
-        return sum(m.driven[number] for number in serving[order]) == 1
-
-    @model.Constraint(range(len(groups)))
-    def rounded_capacity(m: Any, number: int) -> Any:
-        """The orders of a group take at least their total in vehicles, rounded up."""
-        group, needed = list(groups.items())[number]
-        return sum(m.driven[r] for r in set().union(*(serving[order] for order in group))) >= needed
-
-    return model
 
 
 class LegFormulation:

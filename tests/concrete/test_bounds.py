@@ -4,17 +4,17 @@ from concrete_oracle import tiny
 from support import Recorder, inline_proofs, known_cases, read_case
 
 import planbound as pb
+from planbound.bounds.concrete.ascent import Ascent
+from planbound.bounds.concrete.bounding import Bounding
+from planbound.bounds.concrete.counting import counting_bound
 from planbound.instances.concrete.network import Network
-from planbound.models.concrete.quick_bound import quick_bound
-from planbound.models.concrete.relaxation import Bounding
-from planbound.models.concrete.relaxation.ascent import Ascent
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_bound_passes_the_enumerated_optimum(seed):
     instance, optimum = tiny(seed)
     network, recorder = Network.of(instance), Recorder(instance)
-    assert 0 <= quick_bound(instance) <= optimum + 1e-6
+    assert 0 <= counting_bound(instance) <= optimum + 1e-6
     if network.usable.any():
         Bounding(network, recorder, seed).run(200, 100)
         assert 0.4 * optimum <= recorder.bound <= optimum + 1e-6

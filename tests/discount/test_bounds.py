@@ -6,12 +6,12 @@ from discount_oracle import feasible_seeds, tiny
 from support import Recorder, inline_proofs, known_cases, read_case
 
 import planbound as pb
+from planbound.bounds.discount import part_proof
+from planbound.bounds.discount.counting import counting_bound
+from planbound.bounds.discount.pricing import price, rules_of
 from planbound.hybrid.working_units import prove
 from planbound.instances.discount import why_infeasible
 from planbound.instances.discount.network import Network
-from planbound.models.discount import part_proof
-from planbound.models.discount.prices import price, rules_of
-from planbound.models.discount.quick_bound import quick_bound
 from planbound.models.task import Task
 
 
@@ -26,7 +26,7 @@ def test_the_proof_reaches_the_brute_force_optimum_or_proves_that_there_is_none(
         return
     recorder = Recorder(instance)
     prove(instance, recorder, Task("strong", cold=True, seed=0, nodes=None, threads=1 + seed % 2))
-    assert quick_bound(instance) <= optimum + 1e-7
+    assert counting_bound(instance) <= optimum + 1e-7
     assert recorder.bound == pytest.approx(optimum, rel=1e-7)
     assert recorder.best().cost == pytest.approx(optimum) if optimum < inf else recorder.notes
     assert not recorder.rejected

@@ -6,11 +6,15 @@ from irp_oracle import tiny
 from support import Recorder, inline_proofs, known_cases, read_case, run_heuristic
 
 import planbound as pb
+from planbound.bounds.branching import Pseudocosts, Reliability
+from planbound.bounds.column_generation import Cutting, price_and_cut
+from planbound.bounds.irp import matrix
+from planbound.bounds.irp.branching import Explorer, Node
+from planbound.bounds.irp.counting import counting_bound
+from planbound.bounds.irp.relaxation import Relaxation
+from planbound.bounds.tree import Tree
+from planbound.bounds.watch import watching
 from planbound.instances.irp.network import Network
-from planbound.models.irp.quick_bound import quick_bound
-from planbound.models.irp.relaxation import matrix
-from planbound.models.irp.relaxation.bounding import Relaxation
-from planbound.models.irp.relaxation.branching import Tree
 
 SEEDS = [seed for seed in range(60) if Network.of(tiny(seed)[0]).demand.any()]
 
@@ -18,15 +22,17 @@ SEEDS = [seed for seed in range(60) if Network.of(tiny(seed)[0]).demand.any()]
 def bounded(instance, grid, nodes):
     """The best plan at the start is a poor one, so that it cannot hide a false bound."""
     recorder = Recorder(instance, run_heuristic(instance, "hga1", 0).plan)
-    relaxation = Relaxation(Network.of(instance), recorder, grid)
-    Tree(relaxation, recorder, relaxation.solve_root()).explore(nodes)
+    relaxation = Relaxation(Network.of(instance), grid)
+    bound, _ = price_and_cut(relaxation, relaxation.separate, watching(recorder, "root"), Cutting())
+    explorer = Explorer(relaxation, Pseudocosts(Reliability()), recorder)
+    Tree(Node(bound), lambda: explorer, recorder, "tree").explore(nodes)
     return recorder
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_counting_bound_never_passes_the_optimum(seed):
     instance, optimum = tiny(seed)
-    assert 0 <= quick_bound(instance) <= optimum * (1 + 1e-9)
+    assert 0 <= counting_bound(instance) <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -53,7 +59,7 @@ def test_trips_on_a_grid_that_does_not_fit_the_data_never_pass_the_optimum(seed,
     if Network.of(instance).due.max() * grid >= Network.of(instance).truckload:
         assert bounded(instance, grid, 30).bound <= optimum * (1 + 1e-9)
     else:
-        assert quick_bound(instance) <= optimum * (1 + 1e-9)
+        assert counting_bound(instance) <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("grid", [10, None])
@@ -66,14 +72,17 @@ def test_bounds_are_close_where_trips_have_more_suppliers_than_they_remember(gri
 def test_pricing_agrees_with_the_matrix_on_every_kind_of_row(grid):
     instance = read_case("irp/s12t5")
     network = Network.of(instance)
-    relaxation = Relaxation(network, Recorder(instance), grid)
-    relaxation.tighten(rounds=2)
-    master = relaxation.master
+    relaxation = Relaxation(network, grid)
+    watch = watching(Recorder(instance), "root")
+    price_and_cut(relaxation, relaxation.separate, watch, Cutting(rounds=2))
+    master = relaxation.program
     legs = [(network.depot, 0), (0, 1), (1, network.plant)]
-    master.impose({matrix.Row((head,), (0, 5), tail, branch=True): (1, inf) for tail, head in legs})
-    duals = np.random.default_rng(0).normal(size=len(master._numbers))
-    columns = master._columns
-    by_matrix = duals @ matrix.entries(master.cells, master._rows, columns)
+    master.rows.impose(
+        {matrix.Row((head,), (0, 5), tail, branch=True): (1, inf) for tail, head in legs}
+    )
+    duals = np.random.default_rng(0).normal(size=len(master.rows.numbers))
+    columns = master.columns
+    by_matrix = duals @ matrix.entries(master.cells, master.packed, columns)
     steps = np.split(columns.steps, columns.size.cumsum()[:-1])
     for period, column, expected in zip(columns.period, steps, by_matrix, strict=True):
         leg, cell = master.reduced_costs(duals, period)

@@ -5,11 +5,11 @@ from multibatch_oracle import tiny
 from support import Recorder, in_working_units, inline_proofs, known_cases, read_case, run_heuristic
 
 import planbound as pb
+from planbound.bounds.multibatch.batches import bound_by_batches
+from planbound.bounds.multibatch.branching import branch
+from planbound.bounds.multibatch.counting import counting_bound
+from planbound.bounds.multibatch.master import relax
 from planbound.instances.multibatch.network import Network
-from planbound.models.multibatch.quick_bound import quick_bound
-from planbound.models.multibatch.relaxation.batches import bound_by_batches
-from planbound.models.multibatch.relaxation.branching import branch
-from planbound.models.multibatch.relaxation.master import relax
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -18,7 +18,7 @@ def test_no_bound_passes_the_brute_force_optimum_and_branching_reaches_it(seed):
     recorder = Recorder(instance)
     network, exchange = in_working_units(recorder)
     relaxed = relax(network, exchange)
-    assert 0 <= quick_bound(instance) <= optimum + 1e-7
+    assert 0 <= counting_bound(instance) <= optimum + 1e-7
     assert relaxed.bound * network.scale.money <= optimum + 1e-7
     bound_by_batches(network, relaxed, exchange)
     assert 0.7 * optimum - 1e-7 <= recorder.bound <= optimum + 1e-7

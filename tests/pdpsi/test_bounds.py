@@ -6,57 +6,63 @@ from pdpsi_oracle import FEASIBLE, tiny
 from support import Recorder, in_working_units, inline_proofs, known_cases, read_case
 
 import planbound as pb
+from planbound.bounds.pdpsi import aggregated, exact
+from planbound.bounds.pdpsi.counting import counting_bound
 from planbound.instances.pdpsi import sequences, why_infeasible
 from planbound.instances.pdpsi.network import Network
-from planbound.models.pdpsi.quick_bound import quick_bound
-from planbound.models.pdpsi.relaxation import branching, master, stages
 
 
 @pytest.mark.parametrize("seed", FEASIBLE)
 def test_the_quick_verdicts_never_contradict_the_optimum(seed):
     instance, optimum = tiny(seed)
     assert why_infeasible(instance) is None
-    assert 0 <= quick_bound(instance) <= optimum * (1 + 1e-9)
+    assert 0 <= counting_bound(instance) <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_tree_proves_the_brute_force_optimum_or_that_there_is_no_plan(seed):
+def test_each_exact_tree_proves_the_brute_force_optimum_or_that_there_is_no_plan(seed):
     instance, optimum = tiny(seed)
-    recorder = Recorder(instance)
     if why_infeasible(instance):
         assert optimum == inf
         return
-    branching.Tree(*in_working_units(recorder)).explore(inf)
-    assert optimum * (1 - 1e-6) <= recorder.bound <= optimum * (1 + 1e-8)
-    assert (recorder.best() or (None, inf))[1] == pytest.approx(optimum)
+    for which in range(1 if Network.of(instance).timed else 2):
+        recorder = Recorder(instance)
+        exact.trees(*in_working_units(recorder), threads=1 + seed % 2)[which]().explore()
+        assert optimum * (1 - 1e-6) <= recorder.bound <= optimum * (1 + 1e-8)
+        assert (recorder.best() or (None, inf))[1] == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("priced_once_from", [0, 100])
-@pytest.mark.parametrize("seed", FEASIBLE)
-def test_the_relaxations_for_large_instances_never_pass_the_optimum(
-    seed, priced_once_from, monkeypatch
-):
-    """No listing of routes, no clock in early stages, and only a bound on the setups."""
-    monkeypatch.setattr(stages, "MOST_LISTED", 0)
-    monkeypatch.setattr(master, "PRICED_ONCE_FROM", priced_once_from)
+@pytest.mark.parametrize("seed", FEASIBLE[:30])
+def test_the_exact_tree_holds_with_only_a_bound_on_the_setups(seed, monkeypatch):
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
     instance, optimum = pb.read(tiny(seed)[0].to_dict()), tiny(seed)[1]
     recorder = Recorder(instance)
-    branching.Tree(*in_working_units(recorder), threads=1 + seed % 2).explore(inf)
+    exact.trees(*in_working_units(recorder), threads=1)[-1]().explore()
+    assert optimum * (1 - 1e-6) <= recorder.bound <= optimum * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("priced_once_from", [0, 100])
+@pytest.mark.parametrize("seed", [seed for seed in FEASIBLE if Network.of(tiny(seed)[0]).timed])
+def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, monkeypatch):
+    monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", priced_once_from)
+    monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
+    instance, optimum = pb.read(tiny(seed)[0].to_dict()), tiny(seed)[1]
+    recorder = Recorder(instance)
+    aggregated.tree(*in_working_units(recorder), threads=1 + seed % 2).explore()
     assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
 
 
-@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("is_exact", [True, False])
 @pytest.mark.parametrize("ending", [(), (2,), (4, 0, 3)])
-def test_least_setups_agree_with_every_sequence(ending, exact, monkeypatch):
-    monkeypatch.setattr(sequences, "EXACT_UP_TO", 15 * exact)
+def test_least_setups_agree_with_every_sequence(ending, is_exact, monkeypatch):
+    monkeypatch.setattr(sequences, "EXACT_UP_TO", 15 * is_exact)
     instance = pb.generate("pdpsi", "type2-n12", seed=1)
     network = Network.of(instance)
     for item, time in sequences.Setups(network.setup).before(ending).items():
         starts = permutations(set(range(6)) - {item, *ending})
         least = min(network.finish_times((*start, item, *ending)).max() for start in starts)
         least -= network.processing.sum()
-        assert time == pytest.approx(least) if exact else time <= least + 1e-9
+        assert time == pytest.approx(least) if is_exact else time <= least + 1e-9
 
 
 @pytest.mark.parametrize("method", ["hybrid", "exact"])

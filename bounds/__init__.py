@@ -1,0 +1,1 @@
+"""Lower bounds: one engine, and what each problem gives it. See docs/bounds.md."""

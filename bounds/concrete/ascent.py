@@ -1,0 +1,148 @@
+"""The Lagrangian dual of a day, and the subgradient ascent on it.
+
+    max   Σ_orders (its least cost at the prices)  -  all dock time  -  the own trucks
+
+`orders` solves each order's subproblem. The multipliers are `Prices`, and the subgradient of each
+is how much more of that resource the orders use than there is. With the number of hired trucks
+fixed, its multiplier may have either sign.
+"""
+
+import copy
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from planbound.bounds.concrete.flow import Flow
+from planbound.bounds.concrete.orders import new_work, price_orders
+from planbound.bounds.concrete.prices import Grid, Prices
+from planbound.bounds.subgradient import Arrays, Subgradient
+from planbound.instances.arrays import Floats
+from planbound.instances.concrete.network import Network
+from planbound.instances.scale import ordinary
+
+
+@dataclass(frozen=True)
+class Parameters:
+    most_points: int = 4000  # of the grid
+    steepest: float = 20  # times the cost of a typical minute, for waiting and overtime
+    finer_for_bound: float = 40  # than the sampling of a step
+    # The steps of each multiplier, beside those of a truck's price at one plant and time:
+    dock_step: float = 1.5
+    fleet_step: float = 0.3
+    all_plants_step: float = 1.5  # of trucks at all plants together
+    truck_in_steps: float = 200  # the most that a hired truck may be worth
+
+
+PARAMETERS = Parameters()
+COVERING = -1.0  # the phase at which `price_orders` gives a bound
+
+
+class Line(NamedTuple):
+    """No plan with h hired trucks costs less than `level` + `slope` * h."""
+
+    level: float
+    slope: float
+
+
+class Ascent:
+    """Times are given in typical loading times, and steps in the cost of that many minutes."""
+
+    def __init__(self, network: Network, seed: int, hires: int | None, plan_cost: float) -> None:
+        """`plan_cost` is roughly what a good plan costs."""
+        minute, concession = network.cost_scales(plan_cost)
+        network = _with_rates_up_to(network, PARAMETERS.steepest * (minute or concession))
+        self._network, self._hires, day = network, hires, network.day
+        self._rng, self._work = np.random.default_rng(seed), new_work(day)
+        self._loading_cost = network.typical_loading * minute
+        self._truck_cost = min(day.hire_cost, concession)
+        self._fleet = np.append(day.trucks[network.homes], hires or 0)
+        last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
+        self._span = network.first_load.min() - 1, last + 1
+        self._times = np.array(self._span)
+        self._prices = Prices(*np.zeros((2, network.plants, 2)), *np.zeros((2, len(self._fleet))))
+        self.hired = 0.0  # by the orders, on average
+
+    def regrid(self, spacing: float, sampling: float) -> None:
+        """Go on from the same prices on another grid. Orders try times `sampling` apart."""
+        network, day, (first, last) = self._network, self._network.day, self._span
+        spacing = max(spacing * network.typical_loading, (last - first) / PARAMETERS.most_points)
+        times = np.arange(first, last + 2 * spacing, spacing)
+        homes = np.array(network.homes, np.int64)
+        all_in_hours = day.day_start + day.across[homes].max(initial=0)
+        self._grid = Grid(float(first), float(1 / spacing), float(all_in_hours), homes)
+        self._sampling = sampling * network.typical_loading
+
+        def interpolated(by_plant: Floats) -> Floats:
+            return np.array([np.interp(times, self._times, row) for row in by_plant])
+
+        truck, dock = interpolated(self._prices.truck), interpolated(self._prices.dock)
+        self._times = times
+        self._start_from(self._prices._replace(truck=truck, dock=dock))
+
+    def start_from_flow(self, seconds: float) -> None:
+        """The ascent is slow to find what a truck is worth at a peak, and the LP is not."""
+        flow = Flow(self._network, self._grid, len(self._times), self._sampling, self._hires)
+        if prices := flow.solve(seconds):
+            self._start_from(prices._replace(truck=self._rising_slowly(prices.truck)))
+            # Where the fleet suffices, a price for hiring that means "never" is no guide.
+            swing = float(np.ptp(self._prices.truck, axis=1).max())
+            self._truck_cost = min(self._truck_cost, max(2 * swing, self._truck_cost / 16))
+
+    def climb(self, step: float) -> None:
+        use = Prices._make(map(np.zeros_like, self._prices))
+        phase = self._rng.random()
+        price_orders(
+            self._network.day, self._grid, self._prices, self._work, self._sampling, phase, use
+        )
+        busy = -use.dock.cumsum(axis=1)  # the share of each interval
+        excess = use._replace(dock=busy - 1, scarcity=use.scarcity - self._fleet)
+        self._subgradient.step(excess, step * self._step_unit, self._move)
+        self.hired += (use.scarcity[-1] - self.hired) * self._subgradient.weight
+
+    def line(self) -> Line:
+        """The bound, at the mean of the recent prices."""
+        network, prices = self._network, Prices._make(self._subgradient.mean)
+        sampling = self._sampling / PARAMETERS.finer_for_bound
+        paid = price_orders(network.day, self._grid, prices, self._work, sampling, COVERING, prices)
+        docks = (prices.dock[:, -1] - prices.dock[:, 0]).sum()
+        own_trucks = prices.scarcity[:-1] @ self._fleet[:-1]
+        # The sums hold terms that cancel, each as large as the idle cost of a whole day.
+        largest = max(self._step_unit, network.typical_loading * network.day.idle_cost)
+        rounding = 1e-11 * network.jobs * largest * len(self._times)
+        return Line(float(paid - docks - own_trucks - rounding), float(-prices.scarcity[-1]))
+
+    @property
+    def _step_unit(self) -> float:
+        return max(self._loading_cost, self._truck_cost / PARAMETERS.truck_in_steps)
+
+    def _start_from(self, prices: Prices) -> None:
+        self._prices, self._subgradient = prices, Subgradient(prices)
+
+    def _move(self, changes: Arrays) -> None:
+        """Add the changes, and go to the nearest prices that keep the rules of `Prices`."""
+        prices, change = self._prices, Prices._make(changes)
+        rates = np.diff(prices.dock, axis=1) + PARAMETERS.dock_step * change.dock[:, :-1]
+        prices.dock[:, 1:] = prices.dock[:, :1] + np.maximum(rates, 0).cumsum(axis=1)
+        scarcity = prices.scarcity + PARAMETERS.fleet_step * change.scarcity
+        prices.scarcity[:-1] = np.maximum(scarcity[:-1], 0)
+        if self._hires is not None:
+            prices.scarcity[-1] = scarcity[-1]
+        prices.returning[:] += PARAMETERS.fleet_step * change.returning
+        everywhere = PARAMETERS.all_plants_step * change.truck.mean(axis=0)
+        prices.truck[:] = self._rising_slowly(prices.truck + change.truck + everywhere)
+
+    def _rising_slowly(self, truck: Floats) -> Floats:
+        """The nearest prices that rise no faster than waiting costs."""
+        waiting = self._network.day.idle_cost * (self._times - self._times[0])
+        return np.array([waiting - isotonic_regression(waiting - row).x for row in truck])
+
+
+def _with_rates_up_to(network: Network, most: float) -> Network:
+    """Prices could not follow a rate that stands for "never". Lowering it is a relaxation."""
+    tamer, day = copy.copy(network), network.day
+    tamer.day = day._replace(
+        idle_cost=min(day.idle_cost, most), overtime_cost=min(day.overtime_cost, most)
+    )
+    return tamer

@@ -1,0 +1,1 @@
+"""Bounds for each product and period, which add up."""

@@ -1,0 +1,147 @@
+"""A master that is relaxed until it can be priced with hundreds of orders.
+
+    min   Σ_r c_r x_r
+    s.t.  Σ_o w_go Σ_r a_or x_r  = 1       each customer's orders g of one stage      dual π_g
+          Σ_r x_r  in the fleet                                                       dual μ
+          Σ_r (q_r / Q - 1) x_r  ≤ 0       the routes of each late stage              dual λ
+
+Pricing under both load and time is too slow here, so early routes follow only the load, and late
+ones only the clock. The rows g are sums of the true ones, with weights w by quantity; apart, their
+duals take hundreds of rounds to settle. A solution has at most its cost over that of the cheapest
+route in routes, which gives the bound of Farley (1990).
+"""
+
+from math import inf
+
+import numpy as np
+from scipy import sparse
+
+from planbound.bounds.column_generation import Pricing
+from planbound.bounds.master import FREE, StabilisedMaster
+from planbound.bounds.neighbourhoods import Neighbourhoods
+from planbound.bounds.routing.pricing import EXACT, STAGES, Pricer, Subproblem
+from planbound.bounds.routing.problem import RoutingProblem, Stops, as_stops, stacked
+from planbound.bounds.routing.subset_rows import as_penalties
+from planbound.bounds.tolerances import NEGATIVE
+from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.network import Network
+
+BOX = 0.4  # how far a dual may rise in one solve, where a route to one order costs about 100
+ROUTES_PER_STAGE = 30
+
+
+def cheapest_route(problem: RoutingProblem) -> float:
+    return float(problem.cost[-1].min() + problem.cost[:, -1].min())
+
+
+class AggregatedMaster:
+    stages = len(STAGES)  # of pricing; the stages of production are the problem's types
+
+    def __init__(
+        self,
+        network: Network,
+        problem: RoutingProblem,
+        pricer: Pricer,
+        near: Neighbourhoods,
+        stage_of: Ints,
+    ) -> None:
+        self._network, self.problem, self._pricer, self._near = network, problem, pricer, near
+        self.stage_of = np.append(stage_of, 0)
+        self._weights = self._delivery_rows()
+        self.master, self._columns = StabilisedMaster(), as_stops([], network.size)
+        self._first_stage, self._lasting = 0, 0
+        self.proved_prices: Floats | None = None  # of each order, and then of a vehicle
+        self._proved = -inf
+
+    def add_rows(self, prices: Floats, counts_vehicles: bool) -> None:
+        """`prices` is a guess at those of the orders and of a vehicle."""
+        # With the triangle inequality a second delivery never pays, and the duals stay positive.
+        limits = [(1.0, inf if self._network.geometric else 1.0)] * len(self._weights)
+        limits.append(self.problem.fleet if counts_vehicles else FREE)
+        limits += [(-inf, 0) if kind.resources.is_clocked else FREE for kind in self.problem.types]
+        duals = np.zeros(len(limits))
+        duals[: len(self._weights) + 1] = *((self._weights > 0) @ prices[:-1]), prices[-1]
+        self.master.add_rows(
+            limits, sparse.csr_array((len(limits), 0)), duals / self.problem.unit, BOX
+        )
+
+    def price_first_stage(self, prices: Floats) -> None:
+        """Let each order of the first stage be delivered at its price, in the place of routes.
+
+        That is a relaxation if no route of the stage costs less than its orders' prices.
+        """
+        orders = np.flatnonzero(self.stage_of[:-1] == 0)
+        entries = np.pad(self._weights[:, orders], ((0, 1 + len(self.problem.types)), (0, 0)))
+        self.master.add_columns(prices[orders] / self.problem.unit, sparse.csc_array(entries))
+        self._columns = as_stops(orders[:, None].tolist(), self._network.size)
+        self._first_stage, self._lasting = 1, len(orders)
+
+    def cost_of(self, objective: float) -> float:
+        return objective * self.problem.unit
+
+    def price(self, duals: Floats, stage: int) -> Pricing:
+        """Under the triangle inequality, a route gains by leaving out an order whose delay costs
+        more than its price. A stage's dual on loads only adds to that gain."""
+        problem, rows = self.problem, len(self._weights)
+        value, duals = self.cost_of(self.master.dual_value(duals)), duals * problem.unit
+        prices, shares = (
+            np.append(duals[:rows] @ self._weights, duals[rows]),
+            problem.demand / problem.capacity,
+        )
+        shares[-1], no_cuts = -1, as_penalties([], np.zeros(0), problem.size + 1)
+        parts, least, is_exact = dict[int, Stops](), 0.0, STAGES[stage] == EXACT
+        for number in reversed(range(self._first_stage, len(problem.types))):
+            if stage and parts and self._bound(value, least) < 0.99 * value:
+                is_exact = False
+                break
+            kind, worth = problem.types[number], prices + duals[rows + 1 + number] * shares
+            most_delay = prices if self._network.geometric and kind.resources.is_clocked else None
+            cost = problem.arc_costs(kind) - (worth[:, None] + worth) / 2
+            subproblem = Subproblem(kind, cost, self._near, no_cuts, most_delay)
+            found = self._pricer.price(
+                subproblem, STAGES[stage], -NEGATIVE * problem.unit, ROUTES_PER_STAGE
+            )
+            if len(found.stops):
+                parts[number] = found.stops
+            least, is_exact = min(least, found.least), is_exact and found.is_complete
+        bound = self._bound(value, least)
+        if is_exact and bound > self._proved:
+            self._proved, self.proved_prices = bound, prices
+        return Pricing(parts or None, bound, is_exact)
+
+    def add_known_routes(self, stops: Stops) -> None:
+        """Each in the first stage that can carry it."""
+        own = self.stage_of[stops].max(axis=1)
+        self.add_columns({stage: stops[own == stage] for stage in np.unique(own).tolist()})
+
+    def add_columns(self, by_stage: dict[int, Stops]) -> None:
+        problem, parts = self.problem, [np.unique(stops, axis=0) for stops in by_stage.values()]
+        stops, own = stacked(parts, problem.size), np.repeat([*by_stage], [*map(len, parts)])
+        routes = np.arange(len(stops))
+        costs = problem.costs_by_type(stops, exactly=False)[own, routes]
+        calls = np.zeros((problem.size + 1, len(stops)))
+        np.add.at(calls, (stops, routes[:, None]), 1)
+        loads = (np.arange(len(problem.types))[:, None] == own) * (
+            problem.demand @ calls / problem.capacity - 1
+        )
+        entries = np.vstack([self._weights @ calls[:-1], np.ones(len(stops)), loads])
+        fits = (costs < inf) & (own >= self._first_stage)
+        stays = self.master.drop_dear_columns(2 * problem.size + 200, self._lasting)
+        self.master.add_columns(costs[fits] / problem.unit, sparse.csc_array(entries[:, fits]))
+        self._columns = stacked([self._columns[stays], stops[fits]], problem.size)
+
+    def best_columns(self) -> Stops:
+        """Those of least reduced cost. The master cannot be solved after this."""
+        return self._columns[self.master.drop_dear_columns(2 * self.problem.size)]
+
+    def _bound(self, value: float, least: float) -> float:
+        if cheapest := cheapest_route(self.problem):
+            return value / (1 - least / cheapest)
+        return value + self.problem.fleet[1] * least
+
+    def _delivery_rows(self) -> Floats:
+        """Each order's weight in each row."""
+        network, stages = self._network, len(self.problem.types)
+        _, row = np.unique(network.customer * stages + self.stage_of[:-1], return_inverse=True)
+        weights = np.eye(row.max() + 1)[:, row] * (network.quantity + 1e-3 * network.capacity)
+        return weights / weights.sum(axis=1, keepdims=True)

@@ -1,0 +1,235 @@
+"""A routing problem, and what a route costs in it. The depot is the last node."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planbound.bounds.tolerances import COLUMN_COST
+from planbound.bounds.watch import Watch
+from planbound.compiled.jit import any_int, inner, kernel
+from planbound.instances.arrays import Flags, Floats
+from planbound.instances.loads import common_measure
+from planbound.instances.paths import distances_from
+from planbound.instances.scale import TYPICAL, ordinary
+
+Route = tuple[int, ...]
+Stops = NDArray[np.int16]  # a row for each route, filled up with the depot, which also ends it
+
+BUCKETS = 64  # of load or of time, in which labels are made one after another
+MEASURE_NOISE = 1e-11  # that working units leave in a cost
+MEASURE_MARGIN = 1e-3  # of the measure, for the noise in a bound
+
+
+class Resources(NamedTuple):
+    """What one type of vehicle uses up along a route. Arrays are by node.
+
+    It leaves at `start`, and later by `loading` for each unit of the whole route. It waits for a
+    node's `earliest` time. An arrival after `due` costs `delay_cost` for each unit and each unit of
+    time; with such a cost no window may make it wait.
+    """
+
+    weight: Floats
+    capacity: float
+    is_clocked: bool  # if not, no field below but the last two is read
+    duration: Floats  # by arc, with the service at its tail
+    earliest: Floats
+    latest: Floats
+    start: float
+    quantity: Floats
+    loading: float
+    due: float
+    delay_cost: float
+    buckets_per_load: float
+    buckets_per_time: float
+
+
+class VehicleType(NamedTuple):
+    resources: Resources
+    toll: Floats  # by node: what a visit costs; infinite where this type may not go
+
+    @property
+    def has_delays(self) -> bool:
+        """Their cost depends on the way so far, so routes cannot be labelled backwards."""
+        return self.resources.is_clocked and self.resources.due < inf
+
+
+def unclocked(weight: Floats, capacity: float) -> Resources:
+    zero = np.zeros_like(weight)
+    return Resources(
+        weight=weight,
+        capacity=capacity,
+        is_clocked=False,
+        duration=np.zeros((0, 0)),
+        earliest=zero,
+        latest=zero + inf,
+        start=0.0,
+        quantity=weight,
+        loading=0.0,
+        due=inf,
+        delay_cost=0.0,
+        buckets_per_load=BUCKETS / capacity,
+        buckets_per_time=0.0,
+    )
+
+
+def mirrored(resources: Resources) -> Resources:
+    """For paths that grow backwards. Their clock is minus the latest arrival."""
+    if not resources.is_clocked:
+        return resources
+    duration = resources.duration + resources.loading * resources.quantity
+    return resources._replace(
+        duration=np.ascontiguousarray(duration.T),
+        earliest=-resources.latest,
+        latest=-resources.earliest,
+        start=-resources.latest[-1],
+        loading=0.0,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class RoutingProblem:
+    """A route costs its arcs, and the tolls and delays of the type that drives it most cheaply."""
+
+    cost: Floats  # by arc; infinite where there is none
+    demand: Floats  # by node, with 0 for the depot
+    capacity: float  # of the largest vehicle
+    fleet: tuple[int, int]  # the fewest routes, and the most
+    types: Sequence[VehicleType]
+    dearest: float  # more than any solution costs
+
+    @property
+    def size(self) -> int:
+        return len(self.demand) - 1
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        there, back = (distances_from(cost, self.size) for cost in (self.cost, self.cost.T))
+        return np.nan_to_num((there + back)[:-1], posinf=0)
+
+    @cached_property
+    def unit(self) -> float:
+        """Of the master's costs. Where routes are cheap beside delays, a decision is the guide."""
+        return max(float(ordinary(self.round_trips).mean()), 0.1 * TYPICAL) / COLUMN_COST
+
+    @cached_property
+    def measure(self) -> float | None:
+        """That of which every solution's cost is a whole multiple, as with rounded distances."""
+        if any(kind.has_delays for kind in self.types):
+            return None
+        costs = np.concatenate([self.cost.ravel(), *(kind.toll for kind in self.types)])
+        return common_measure(np.unique(costs[costs < inf]), MEASURE_NOISE)
+
+    def rounded_up(self, bound: float) -> float:
+        if bound >= self.dearest:
+            return inf
+        if not self.measure or bound == -inf:
+            return bound
+        whole = ceil(bound / self.measure - MEASURE_MARGIN)
+        return max(bound, whole * self.measure * (1 - 100 * MEASURE_NOISE))
+
+    def threshold(self, cutoff: float) -> float:
+        """The least bound that `rounded_up` takes to the cutoff."""
+        if cutoff >= self.dearest or not self.measure:
+            return min(cutoff, self.dearest)
+        below = ceil(cutoff / self.measure / (1 - 100 * MEASURE_NOISE)) - 1
+        return min(cutoff, (below + 2 * MEASURE_MARGIN) * self.measure)
+
+    def rounding(self, watch: Watch) -> Watch:
+        """For bounds that are not rounded up yet."""
+        return watch._replace(
+            cutoff=lambda: self.threshold(watch.cutoff()),
+            report=lambda bound: watch.report(self.rounded_up(bound)),
+        )
+
+    def vehicles_for(self, nodes: Iterable[int]) -> int:
+        return max(ceil(self.demand[list(nodes)].sum() / self.capacity * (1 - 1e-13)), 1)
+
+    def arc_costs(self, kind: VehicleType, allowed: Flags | None = None) -> Floats:
+        """With half of each toll on either side, which keeps symmetric costs so."""
+        cost = self.cost + (kind.toll[:, None] + kind.toll) / 2
+        return cost if allowed is None else np.where(allowed, cost, inf)
+
+    def costs_by_type(self, stops: Stops, exactly: bool) -> Floats:
+        """Unless `exactly`, with the delays that labelling sees, which are never more."""
+        costs = np.zeros((len(self.types), len(stops)))
+        for kind, row in zip(self.types, costs, strict=True):
+            _route_costs(kind.resources, self.cost, kind.toll, stops, exactly, row)
+        return costs
+
+
+def as_stops(routes: Sequence[Sequence[int]], depot: int) -> Stops:
+    stops = np.full((len(routes), max(map(len, routes), default=0) + 1), depot, np.int16)
+    for row, route in zip(stops, routes, strict=True):
+        row[: len(route)] = route
+    return stops
+
+
+def as_routes(stops: Stops, depot: int) -> list[Route]:
+    return [tuple(row[: row.index(depot)]) for row in stops.tolist()]
+
+
+def stacked(parts: Sequence[Stops], depot: int) -> Stops:
+    stops = np.full((sum(map(len, parts)), max(p.shape[1] for p in parts)), depot, np.int16)
+    first = 0
+    for part in parts:
+        stops[first : first + len(part), : part.shape[1]] = part
+        first += len(part)
+    return stops
+
+
+def arc_flows(stops: Stops, values: Floats, depot: int) -> Floats:
+    tails, flows = np.roll(stops, 1, axis=1), np.zeros((depot + 1, depot + 1))
+    np.add.at(flows, (tails, stops), values[:, None])
+    flows[depot, depot] = 0
+    return flows
+
+
+@inner
+def arrive(
+    resources: Resources, tail: int, head: int, clock: float, late: float
+) -> tuple[float, float, float]:
+    """A path's next arrival, the delay cost that it adds, and the quantity that is then late.
+
+    Loading the new node's quantity delays all stops before it as well. That is charged only for
+    those that were late already, and only where loads are followed, so the sum is never above the
+    true cost. The last arrival is exact.
+    """
+    quantity = resources.quantity[head]
+    arrival = clock + resources.duration[tail, head] + resources.loading * quantity
+    arrival = max(arrival, resources.earliest[head])
+    lateness = quantity * (late * resources.loading + max(arrival - resources.due, 0.0))
+    is_late = arrival >= resources.due
+    return arrival, resources.delay_cost * lateness, late + resources.weight[head] * is_late
+
+
+@kernel
+def _route_costs(
+    resources: Resources, cost: Floats, toll: Floats, stops: Stops, exactly: bool, costs: Floats
+) -> None:
+    """Infinite for a route that this type cannot drive."""
+    depot = len(toll) - 1
+    for route in range(len(stops)):
+        load, unloaded = 0.0, 0.0
+        for node in stops[route]:
+            load, unloaded = load + resources.weight[node], unloaded + resources.quantity[node]
+        total = 0.0 if load <= resources.capacity else np.inf
+        tail, clock, late = depot, resources.start, 0.0
+        for stop in stops[route]:
+            head = any_int(stop)
+            total += cost[tail, head] + toll[head]
+            if resources.is_clocked:
+                clock, delay, late = arrive(resources, tail, head, clock, late)
+                if exactly:
+                    unloaded -= resources.quantity[head]
+                    lateness = max(clock + resources.loading * unloaded - resources.due, 0.0)
+                    delay = resources.delay_cost * resources.quantity[head] * lateness
+                total += delay if clock <= resources.latest[head] else np.inf
+            if head == depot:
+                break
+            tail = head
+        costs[route] = total
