@@ -45,9 +45,16 @@ class Relaxation(Protocol):
 @dataclass(frozen=True)
 class Generation:
     tolerance: float = 0.0  # 0 to 1: it ends once the bound is so near the master's value
+    gap_share: float = 0.0  # 0 to 1: or within this share of the gap from there to the cutoff
     least_progress: float = 0.0  # 0 to 1: or once a round lowers that value by less
+    least_gain: float = 0.0  # 0 to 1: or once `window` rounds lower it by less of the gap
+    window: int = 10
     exact_every: int = 0  # so many rounds, for a bound that rises on the way; 0 for only at the end
     last_stage: int | None = None  # a heuristic one gives a solution to cut, but no bound
+
+    def near_enough(self, value: float, cutoff: float) -> float:
+        gap = cutoff - value if cutoff < inf else 0.0
+        return max(self.tolerance * abs(value), self.gap_share * gap)
 
 
 @dataclass(frozen=True)
@@ -78,17 +85,19 @@ def generate_columns(
     relaxation: Relaxation, watch: Watch, parameters: Generation = TO_THE_END
 ) -> Bounded:
     """Any duals give a bound, once they are priced exactly. So it may be stopped at any time."""
-    master, bound, last = relaxation.master, -inf, None
+    master, bound, last, values = relaxation.master, -inf, None, list[float]()
     last_stage = relaxation.stages - 1 if parameters.last_stage is None else parameters.last_stage
     for turn in count(1):
         if (seconds := watch.seconds_left()) <= 0 or not (solution := master.solve(seconds)):
             break
         is_boxed_in = master.move_boxes()
         is_stuck, last = _is_stuck(last, solution, parameters.least_progress), solution
-        enough = watch.cutoff()
-        if parameters.tolerance and not is_boxed_in:
-            value = relaxation.cost_of(solution.objective)
-            enough = min(enough, value - parameters.tolerance * abs(value))
+        enough, value = watch.cutoff(), relaxation.cost_of(solution.objective)
+        values = [] if is_boxed_in else [*values[-parameters.window :], value]
+        if len(values) > parameters.window and value < enough < inf:
+            is_stuck |= abs(values[0] - value) < parameters.least_gain * (enough - value)
+        if not is_boxed_in and (near := parameters.near_enough(value, enough)):
+            enough = min(enough, value - near)
         is_due = parameters.exact_every and turn % parameters.exact_every == 0
         for stage in range(last_stage if is_due else 0, last_stage + 1):
             pricing = relaxation.price(solution.duals, stage)

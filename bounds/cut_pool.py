@@ -1,6 +1,6 @@
 """The rows of a master by their keys: its own, the cuts, and the limits that branching imposes."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from itertools import compress
 from typing import Any, Generic, TypeVar
 
@@ -61,6 +61,12 @@ class CutPool(Generic[Key]):
     def drop_idle(self, solves: int) -> Flags:
         """Forget the cuts that have been slack for so many solves. Returns which rows stay."""
         protected = [key in self._lasting or key in self._imposed for key in self.numbers]
-        stays = self._master.drop_idle_rows(solves, np.array(protected))
+        return self._keep(self._master.are_in_use(solves) | protected)
+
+    def drop(self, cuts: Collection[Key]) -> None:
+        self._keep(np.array([key not in cuts for key in self.numbers]))
+
+    def _keep(self, stays: Flags) -> Flags:
+        self._master.keep_rows(stays)
         self.numbers = {key: k for k, key in enumerate(compress(self.numbers, stays))}
         return stays

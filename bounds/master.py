@@ -127,14 +127,15 @@ class StabilisedMaster:
         self._reduced_costs = self._reduced_costs[stays]
         self._delete_columns(np.flatnonzero(~self._is_artificial)[~stays])
 
-    def drop_idle_rows(self, solves: int, protected: Flags) -> Flags:
-        """Forget the rows that have been slack for so many solves. Returns which stay."""
-        stays = protected | (self._rows["idle"] < solves)
+    def are_in_use(self, solves: int) -> Flags:
+        """By row: whether it has been tight in any of so many solves."""
+        return self._rows["idle"] < solves
+
+    def keep_rows(self, stays: Flags) -> None:
         if not stays.all():
             self._delete_columns(np.flatnonzero(self._is_artificial)[~stays])
             self._lp.delete_rows(np.flatnonzero(~stays))
             self._rows = self._rows[stays]
-        return stays
 
     def _delete_columns(self, numbers: Ints) -> None:
         self._lp.delete_columns(numbers)

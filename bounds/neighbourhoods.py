@@ -48,6 +48,16 @@ def grown(near: Neighbourhoods, cycles: Iterable[list[int]], most: int) -> Neigh
     return _of(lists) if changed else None
 
 
+def shrunk(near: Neighbourhoods) -> Neighbourhoods | None:
+    """Without the last third of the longest, which is a relaxation. None if all are short."""
+    most = 2 * near.members.shape[1] // 3
+    return (
+        _of([list(dict.fromkeys(row[:most])) for row in near.members.tolist()])
+        if most > 1
+        else None
+    )
+
+
 def _of(lists: list[list[int]]) -> Neighbourhoods:
     size, lists = len(lists), [own[:LONGEST_MEMORY] for own in lists]
     members = np.tile(np.arange(size)[:, None], max(map(len, lists)))

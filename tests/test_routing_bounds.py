@@ -69,6 +69,9 @@ def test_labelling_finds_the_least_reduced_cost_or_less(kind, seed, neighbours):
     found = PRICER.price(subproblem, EXACT, 1e4, 5)
     assert found.is_complete
     assert found.least <= min(reduced.values()) + 1e-9
+    half = subproblem.kind.resources.capacity / 2
+    light = [c for r, c in reduced.items() if tiny(kind, seed).demand[list(r)].sum() <= half]
+    assert found.least_light <= min(light, default=inf) + 1e-9
     if neighbours == SIZE and kind != "delays":
         assert reduced[as_routes(found.stops, SIZE)[0]] == pytest.approx(min(reduced.values()))
         assert found.least == pytest.approx(min(reduced.values()))

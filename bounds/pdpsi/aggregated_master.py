@@ -19,7 +19,7 @@ from scipy import sparse
 from planbound.bounds.column_generation import Pricing
 from planbound.bounds.master import FREE, StabilisedMaster
 from planbound.bounds.neighbourhoods import Neighbourhoods
-from planbound.bounds.routing.pricing import EXACT, STAGES, Pricer, Subproblem
+from planbound.bounds.routing.pricing import EXACT, NARROW, QUICK, Pricer, Subproblem
 from planbound.bounds.routing.problem import RoutingProblem, Stops, as_stops, stacked
 from planbound.bounds.routing.subset_rows import as_penalties
 from planbound.bounds.tolerances import NEGATIVE
@@ -28,6 +28,7 @@ from planbound.instances.pdpsi.network import Network
 
 BOX = 0.4  # how far a dual may rise in one solve, where a route to one order costs about 100
 ROUTES_PER_STAGE = 30
+STAGES = QUICK, NARROW, EXACT
 
 
 def cheapest_route(problem: RoutingProblem) -> float:

@@ -9,7 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from planbound.bounds.branching import Branch, Pseudocosts, is_fractional
-from planbound.bounds.column_generation import Bounded, Generation, generate_columns, price_and_cut
+from planbound.bounds.column_generation import (
+    TO_THE_END,
+    Bounded,
+    Generation,
+    generate_columns,
+    price_and_cut,
+)
 from planbound.bounds.routing.cutsets import branching_candidates
 from planbound.bounds.routing.enumeration import enumerate_routes
 from planbound.bounds.routing.joining import completion_bounds
@@ -17,7 +23,7 @@ from planbound.bounds.routing.master import Proof, RouteMaster
 from planbound.bounds.routing.node import RoutingNode, root_of
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pool import Pool, cheapest_of_each_set
-from planbound.bounds.routing.pricing import STAGES, Pricer
+from planbound.bounds.routing.pricing import Pricer
 from planbound.bounds.routing.problem import (
     Route,
     RoutingProblem,
@@ -30,7 +36,8 @@ from planbound.bounds.tolerances import NEGATIVE
 from planbound.bounds.watch import Watch
 from planbound.models.highs import LpSolution, solve_binary
 
-_HEURISTIC = Generation(last_stage=len(STAGES) - 2)
+_HEURISTIC = Generation(least_gain=0.03, last_stage=1)
+_NEARLY = Generation(gap_share=0.03)
 
 
 class Step(NamedTuple):
@@ -52,7 +59,8 @@ class RouteExplorer:
     def bound(self, node: RoutingNode, watch: Watch) -> tuple[RoutingNode, bool]:
         """Only the master with its robust cuts; and whether that was finished."""
         node, master, solution = self._solved(node, watch)
-        is_finished = bool(solution) or node.bound >= watch.cutoff()
+        is_finished = bool(solution and (master.proof or not master.roll_back()))
+        is_finished = is_finished or node.bound >= watch.cutoff()
         return self._paused(node, master), is_finished
 
     def step(self, node: RoutingNode, watch: Watch) -> Step:
@@ -61,7 +69,7 @@ class RouteExplorer:
         threshold = node.problem.threshold(watch.cutoff())
         if node.bound >= watch.cutoff() or (not solution and watch.seconds_left()):
             step = Step(rest=node.bound)
-        elif not solution:
+        elif not solution or (not master.proof and master.roll_back()):
             step = Step([self._paused(node, master)])
         else:
             step = self._at_solution(node, master, solution, threshold, watch)
@@ -121,7 +129,7 @@ class RouteExplorer:
     def _cut_or_branched(
         self, node: RoutingNode, master: RouteMaster, solution: LpSolution, threshold: float
     ) -> Step:
-        can_afford = master.proof and master.proof.labels <= PARAMETERS.most_labels
+        can_afford = master.proof and master.labels <= PARAMETERS.most_labels
         is_worth = can_afford and not PARAMETERS.cutting.has_tailed_off(node.values, threshold)
         if is_worth and master.add_cuts(master.violated_subset_rows(solution)):
             return Step([self._paused(node, master)])
@@ -209,6 +217,7 @@ def _priced_and_cut(master: RouteMaster, watch: Watch, is_first: bool) -> Bounde
     """Robust cuts are separated under heuristic pricing, and exact pricing comes last.
 
     If the node `is_first`, with no bound yet, rounds 1, 2, 4 and so on are also priced exactly.
+    That gives an early bound, and shows how much more memory the labelling can afford.
     """
     master.proof, highest, rounds = None, -inf, 0
     if master.pool:
@@ -225,8 +234,12 @@ def _priced_and_cut(master: RouteMaster, watch: Watch, is_first: bool) -> Bounde
 
     _, solution = price_and_cut(master, separate, watch, PARAMETERS.robust_cutting, _HEURISTIC)
     master.proof = None
-    bound, solution = generate_columns(master, watch) if solution else (-inf, None)
-    return Bounded(max(bound, highest), solution)
+    for generation in (_NEARLY, TO_THE_END) if solution else ():
+        bound, solution = generate_columns(master, watch, generation)
+        highest = max(highest, bound)
+        if not (solution and _whole_routes(master, solution)):  # only those need their exact cost
+            break
+    return Bounded(highest, solution)
 
 
 def _raised(node: RoutingNode, bound: float) -> RoutingNode:

@@ -67,6 +67,14 @@ class Paths(NamedTuple):
     segments: Segments
 
 
+class Ceilings(NamedTuple):
+    """By node and bucket, a path in an earlier bucket that remembers no other node. It dominates
+    any candidate that costs more and is no earlier, and so most are never stored."""
+
+    cost: Floats  # with all that it may yet pay for its cuts and for what is late
+    clock: Floats
+
+
 class Candidates(NamedTuple):
     """Linked lists of extensions that wait for their bucket."""
 
@@ -78,6 +86,7 @@ class Candidates(NamedTuple):
     sorted_cost: Floats
     sorted_parent: Ints
     order: Ints
+    ceilings: Ceilings
 
 
 def new_paths(size: int) -> Paths:
@@ -95,7 +104,10 @@ def new_candidates(size: int) -> Candidates:
     cost, sorted_cost = np.zeros((2, MOST_CANDIDATES))
     parent, following, sorted_parent, order = np.zeros((4, MOST_CANDIDATES), np.int64)
     waiting, free = np.zeros((BUCKETS + 1, size), np.int64), np.zeros(2, np.int64)
-    return Candidates(cost, parent, following, waiting, free, sorted_cost, sorted_parent, order)
+    ceilings = Ceilings(*np.zeros((2, size, BUCKETS + 1)))
+    return Candidates(
+        cost, parent, following, waiting, free, sorted_cost, sorted_parent, order, ceilings
+    )
 
 
 def label(
@@ -111,7 +123,7 @@ def label(
     labels, segments = paths
     labels.clock[0], labels.node[0], labels.used[0] = resources.start, len(segments.newest), 1
     segments.newest[:] = segments.by_bucket[:] = queue.waiting[:] = NONE
-    queue.free[:] = NONE, 0
+    queue.free[:], queue.ceilings.cost[:] = (NONE, 0), np.inf
     return _label(resources, arcs, near, cuts, pruning, paths, queue)
 
 
@@ -169,7 +181,7 @@ def _extend(
 ) -> None:
     """Make a candidate of each next stop that could still lead below the threshold."""
     labels, segments = paths
-    tail = labels.node[parent]
+    tail, ceilings = labels.node[parent], queue.ceilings
     for head in arcs.heads[tail]:
         if head == NONE:
             break
@@ -177,9 +189,9 @@ def _extend(
         load = labels.load[parent] + resources.weight[head]
         if load > resources.capacity or (parent and labels.memory[parent] & near.bit[tail, head]):
             continue
-        bucket = bucket_of_load(resources, load)
+        bucket, clock, late = bucket_of_load(resources, load), 0.0, 0.0
         if resources.is_clocked:
-            clock, delay, _ = arrive(
+            clock, delay, late = arrive(
                 resources, tail, head, labels.clock[parent], labels.late[parent]
             )
             if clock > resources.latest[head] or (parent and delay > arcs.most_delay[head]):
@@ -187,6 +199,8 @@ def _extend(
             cost += delay
             if resources.buckets_per_time:
                 bucket = int(min((clock - resources.start) * resources.buckets_per_time, BUCKETS))
+        if cost >= ceilings.cost[head, bucket] and clock >= ceilings.clock[head, bucket]:
+            continue
         cost += shared_price(cuts, labels.state[parent], cuts.members[head])
         to_go = pruning.to_go[bucket_of_load(resources, resources.capacity - load), head]
         if cost + to_go >= pruning.threshold:
@@ -194,6 +208,12 @@ def _extend(
         newest = segments.newest[head]
         if pruning.by_cost and newest != NONE and segments.least[newest] <= cost:
             continue
+        if carried_memory(near, tail, head, labels.memory[parent]) == 1:
+            most = cost + resources.delay_cost * resources.loading * resources.capacity * late
+            for word in range(cuts.members.shape[1]):
+                odd = labels.state[parent, word] & cuts.memory[head, word]
+                most += price_of(cuts, word, odd ^ cuts.members[head, word])
+            _lower_ceilings(ceilings, head, bucket + 1, most, clock)
         candidate = queue.free[0]
         if candidate == NONE:
             candidate = queue.free[1]
@@ -203,6 +223,14 @@ def _extend(
         queue.cost[candidate], queue.parent[candidate] = cost, parent
         queue.following[candidate] = queue.waiting[bucket, head]
         queue.waiting[bucket, head] = candidate
+
+
+@inner
+def _lower_ceilings(ceilings: Ceilings, node: int, first: int, cost: float, clock: float) -> None:
+    for bucket in range(first, BUCKETS + 1):
+        if ceilings.cost[node, bucket] <= cost:
+            return
+        ceilings.cost[node, bucket], ceilings.clock[node, bucket] = cost, clock
 
 
 @inner

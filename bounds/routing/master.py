@@ -9,7 +9,8 @@
 
 e_Sr counts the times that r enters S, so all π fall on the arcs. Pricing is then a shortest path
 problem under load and time, with one more binary resource for each μ_C < 0. A solution has at most
-K routes, so it costs at least the duals' value plus K times the least reduced cost.
+K routes, so it costs at least the duals' value plus K times the least reduced cost; and far fewer
+than K can be more than half full, which are those of least reduced cost as a rule.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,12 +24,12 @@ from scipy import sparse
 from planbound.bounds.column_generation import Pricing
 from planbound.bounds.cut_pool import CutPool
 from planbound.bounds.master import Limits, StabilisedMaster
-from planbound.bounds.neighbourhoods import grown
+from planbound.bounds.neighbourhoods import grown, shrunk
 from planbound.bounds.routing import cutsets, subset_rows
 from planbound.bounds.routing.cutsets import Cutset
 from planbound.bounds.routing.node import RoutingNode, Row
 from planbound.bounds.routing.parameters import PARAMETERS
-from planbound.bounds.routing.pricing import EXACT, STAGES, Pricer, Subproblem
+from planbound.bounds.routing.pricing import EXACT, NARROW, QUICK, WIDE, Pricer, Subproblem
 from planbound.bounds.routing.problem import (
     Route,
     RoutingProblem,
@@ -42,6 +43,8 @@ from planbound.bounds.routing.subset_rows import Penalties, SubsetRow
 from planbound.bounds.tolerances import NEGATIVE, POSITIVE
 from planbound.instances.arrays import Flags, Floats
 from planbound.models.highs import LpSolution
+
+STAGES = QUICK, NARROW, WIDE, EXACT
 
 
 class Duals(NamedTuple):
@@ -57,7 +60,6 @@ class Proof(NamedTuple):
 
     bound: float
     duals: Duals
-    labels: int  # that its pricing took
 
 
 def first_rows(problem: RoutingProblem) -> dict[Row, Limits]:
@@ -82,6 +84,7 @@ class RouteMaster:
         self._members: tuple[list[Row], Flags] = [], np.zeros((0, 0), np.bool_)
         self._duals, self._last_duals = dict(node.duals), np.zeros(0)
         self.proof: Proof | None = None  # from the last exact pricing
+        self.labels = node.labels
         self._add_rows(first_rows(problem), PARAMETERS.box, lasting=True)
         cuts = (row for row in node.duals if not (isinstance(row, Cutset) and row.is_branch))
         self._add_rows({cut: limits_of(problem, cut) for cut in cuts}, PARAMETERS.box)
@@ -89,18 +92,34 @@ class RouteMaster:
         alone = as_stops([*known, *((stop,) for stop in range(problem.size))], problem.size)
         self.add_columns(self._usable(stacked([node.columns, alone], problem.size)))
 
+    def roll_back(self) -> bool:
+        """After labelling has run out of room: drop the newer subset rows, or else some memory."""
+        if cuts := [row for row in self.rows.numbers if isinstance(row, SubsetRow)]:
+            self.rows.drop(set(cuts[len(cuts) // 2 :]))
+        elif near := shrunk(self.near):
+            self.near = near
+        else:
+            return False
+        return True
+
     def cost_of(self, objective: float) -> float:
         return objective * self.problem.unit
 
     def price(self, duals: Floats, stage: int) -> Pricing:
+        if STAGES[stage] == WIDE and self.labels < PARAMETERS.few_labels:
+            return Pricing(None, -inf, False)
         self._duals = dict(
             zip(self.rows.numbers, (duals * self.problem.unit).tolist(), strict=True)
         )
         priced, before = self._in_cost(duals), self._pricer.labels_made
-        stops, least, is_exact = self._inspect(priced) if self.pool else self._label(priced, stage)
-        bound = priced.value + self.problem.fleet[1] * min(least, 0)
+        stops, shortfall, is_exact = (
+            self._inspect(priced) if self.pool else self._label(priced, stage)
+        )
+        bound = priced.value + shortfall
         if is_exact:
-            self.proof = Proof(bound, priced, self._pricer.labels_made - before)
+            self.proof = Proof(bound, priced)
+        if stage == self.stages - 1:
+            self.labels = self._pricer.labels_made - before
         return Pricing(stops if len(stops) else None, bound, is_exact)
 
     def add_columns(self, stops: Stops) -> None:
@@ -136,7 +155,9 @@ class RouteMaster:
         )
         routes = as_routes(self.support(solution)[0], self.problem.size)
         cycles = sorted((cycle for route in routes for cycle in _cycles(route)), key=len)
-        if near := grown(self.near, cycles, PARAMETERS.most_neighbours):
+        can_afford = self.labels < PARAMETERS.few_labels
+        near = grown(self.near, cycles, PARAMETERS.most_neighbours) if can_afford else None
+        if near:
             self.near = near
             self._keep_columns(self._are_ng_routes(self._columns))
         return self.add_cuts(cuts) + bool(near)
@@ -164,7 +185,13 @@ class RouteMaster:
     def saved_in(self, node: RoutingNode) -> RoutingNode:
         duals = {row: self._duals.get(row, 0.0) for row in self.rows.numbers}
         return replace(
-            node, arcs=self.arcs, near=self.near, pool=self.pool, duals=duals, columns=self._columns
+            node,
+            arcs=self.arcs,
+            near=self.near,
+            pool=self.pool,
+            duals=duals,
+            columns=self._columns,
+            labels=self.labels,
         )
 
     def entries(self, rows: list[Row], stops: Stops) -> Floats:
@@ -198,15 +225,15 @@ class RouteMaster:
         )
 
     def _label(self, duals: Duals, stage: int) -> tuple[Stops, float, bool]:
-        parts, least, is_complete = [], 0.0, STAGES[stage] == EXACT
-        most = max(PARAMETERS.routes_per_pricing // len(self.problem.types), 20)
-        for subproblem in self.subproblems(duals):
-            found = self._pricer.price(
-                subproblem, STAGES[stage], -NEGATIVE * self.problem.unit, most
-            )
-            parts.append(found.stops)
-            least, is_complete = min(least, found.least), is_complete and found.is_complete
-        return stacked(parts, self.problem.size), least, is_complete
+        problem, threshold = self.problem, -NEGATIVE * self.problem.unit
+        most = max(PARAMETERS.routes_per_pricing // len(problem.types), 20)
+        found = [
+            self._pricer.price(s, STAGES[stage], threshold, most) for s in self.subproblems(duals)
+        ]
+        least, light = min(f.least for f in found), min(f.least_light for f in found)
+        shortfall = problem.most_heavy_routes * (least - light) + problem.fleet[1] * light
+        is_exact = STAGES[stage] == EXACT and all(f.is_complete for f in found)
+        return stacked([f.stops for f in found], problem.size), shortfall, is_exact
 
     def _inspect(self, duals: Duals) -> tuple[Stops, float, bool]:
         assert self.pool
@@ -215,7 +242,7 @@ class RouteMaster:
         best = negative[
             np.argsort(reduced[negative], kind="stable")[: 2 * PARAMETERS.routes_per_pricing]
         ]
-        return self.pool.stops[best], float(reduced.min(initial=0)), True
+        return self.pool.stops[best], self.problem.fleet[1] * float(reduced.min(initial=0)), True
 
     def _usable(self, stops: Stops) -> Stops:
         on_arcs = self.arcs[np.roll(stops, 1, axis=1), stops] | (np.roll(stops, 1, axis=1) == stops)

@@ -29,6 +29,7 @@ class RoutingNode:
     pool: Pool | None = None  # once they are enumerated, all routes that a better solution can use
     branch: Branch | None = None  # that has just made it
     values: tuple[float, ...] = ()  # of its master, after each round of cuts since then
+    labels: int = 0  # that its last exact pricing took
     fixed_at: float = inf  # the gap at which arcs were last fixed
     enumerable_at: float = inf  # the gap at which enumeration is worth a try
     routes_for_highs: float = inf  # fewer than in a pool that HiGHS has not finished

@@ -17,7 +17,8 @@ class Parameters:
     subset_rows: int = 50
     most_subset_rows: int = 256  # in a master that is priced by labelling; at most 256
     idle_solves: int = 3  # after which a slack cut is dropped
-    most_labels: int = 100_000  # in one exact pricing, beyond which no more subset rows are added
+    most_labels: int = 250_000  # in one exact pricing, beyond which no more subset rows are added
+    few_labels: int = 50_000  # from which neighbourhoods stop growing, and a wide heuristic helps
     robust_cutting: Cutting = Cutting(rounds=30, window=1, least_gain=0.03)
     cutting: Cutting = Cutting(window=3, least_gain=0.08)
     refixing: float = 0.85  # 0 to 1: arcs are fixed again once the gap has shrunk to this share

@@ -19,8 +19,9 @@ class Stage(NamedTuple):
     by_cost: bool = False
 
 
+QUICK, NARROW = Stage(20, 1, by_cost=True), Stage(14, 4)
+WIDE = Stage(30, 10)  # it pays only where exact pricing is slow
 EXACT = Stage(None, MOST_LABELS)
-STAGES = Stage(20, 1, by_cost=True), Stage(14, 4), EXACT
 
 
 class Subproblem(NamedTuple):
@@ -48,6 +49,7 @@ class Subproblem(NamedTuple):
 class Priced(NamedTuple):
     stops: Stops
     least: float  # the lowest reduced cost that was found, or else the threshold
+    least_light: float  # likewise, at most, among routes that are no more than half full
     is_complete: bool  # whether the labelling has finished
 
 
@@ -80,7 +82,10 @@ class Pricer:
             resources, arcs, problem.near, problem.cuts, self.forward, backward, halfway, joins
         )
         stops = joining.stops_of(joins, self.forward, backward, most)
-        return Priced(stops, float(joins.cost.min()), is_complete)
+        labels, least = self.forward.labels, float(joins.cost.min())
+        light = 1 + np.flatnonzero(labels.load[1 : labels.used[0]] <= resources.capacity / 2)
+        closed = labels.cost[light] + arcs.cost[labels.node[light], -1]
+        return Priced(stops, least, max(float(closed.min(initial=threshold)), least), is_complete)
 
     def label_within(self, problem: Subproblem, gap: float) -> bool:
         """Fill `forward` with labels that dominate the start of any route of a reduced cost below

@@ -117,6 +117,12 @@ class RoutingProblem:
         return max(float(ordinary(self.round_trips).mean()), 0.1 * TYPICAL) / COLUMN_COST
 
     @cached_property
+    def most_heavy_routes(self) -> int:
+        """That are more than half full."""
+        smallest = min(kind.resources.capacity for kind in self.types)
+        return min(ceil(2 * self.demand.sum() / smallest), self.fleet[1])
+
+    @cached_property
     def measure(self) -> float | None:
         """That of which every solution's cost is a whole multiple, as with rounded distances."""
         if any(kind.has_delays for kind in self.types):
