@@ -114,7 +114,8 @@ def frontier(
     archive.stop("time_limit")
     return Frontier(
         points=[
-            Point(dict(zip(instance.weights, v, strict=True)), plan) for v, plan in archive.points()
+            Point(dict(zip(instance.weights, v, strict=True)), plan.in_format(instance.format))
+            for v, plan in archive.points()
         ],
         proved=archive.stop_reason in ("proved", "infeasible"),
         stop_reason=str(archive.stop_reason),

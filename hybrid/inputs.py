@@ -1,6 +1,8 @@
 """Reading and generating instances of any problem. None of it loads Pyomo or numba."""
 
 import logging
+import re
+from dataclasses import replace
 from functools import partial
 
 from planbound.hybrid.options import require_whole
@@ -13,6 +15,8 @@ from planbound.instances.interface import Instances
 from planbound.instances.reading import Reading
 
 log = logging.getLogger("planbound")
+
+WITH_RULES = "-rules"  # after a preset's name
 
 
 def read(source: Source, *, rounding: str | None = None) -> Instance:
@@ -54,9 +58,17 @@ def presets(problem: str) -> dict[str, str]:
 
 
 def generate(problem: str, preset: str | None = None, seed: int = 0) -> Instance:
-    """An instance drawn from a paper's distributions. The same seed gives the same instance."""
+    """An instance drawn from a paper's distributions. The same seed gives the same instance.
+
+    With `-rules` after its name, it also has all the rules that the paper lacks.
+    """
     names = presets(problem)
     if preset is None:
         raise InputError(f"no preset given; allowed: {', '.join(names)}")
     require_whole("seed", seed, 0)
-    return PROBLEMS[problem].instances.generate(str(preset), int(seed))
+    name = re.sub(f"{WITH_RULES}$", "", str(preset), flags=re.I)
+    instance = PROBLEMS[problem].instances.generate(name, int(seed))
+    if name == str(preset):
+        return instance
+    named = replace(instance, name=instance.name.replace("-seed", f"{WITH_RULES}-seed"))
+    return PROBLEMS[problem].with_rules(named, int(seed))

@@ -8,7 +8,7 @@ from typing import Any
 
 from planbound.hybrid.interfaces import Formulations, Proof, Searches
 from planbound.instances.base import Instance, Plan
-from planbound.instances.errors import InputError, require_choice, shown
+from planbound.instances.errors import InputError, joined, require_choice, shown
 from planbound.instances.interface import Instances
 from planbound.instances.limits import Limit
 from planbound.instances.scale import ScaledNetwork
@@ -19,12 +19,13 @@ FORMULATIONS = ("strong", "paper")
 @dataclass(frozen=True)
 class Problem:
     name: str
-    algorithms: tuple[str, ...]  # the paper's; the first gives `hybrid` its first plan
+    algorithms: tuple[str, ...]  # the paper's
     # With several cores: the seconds after which the search gives its own to the proof. It does so
     # sooner if it stalls. None where the proof can use only one.
     head_start: Callable[[Any, float], float] | None = None
     exact_has_kernels: bool = False  # its `strong` is solved by our own column generation
     shared_bounds: tuple[str, ...] = ()  # the packages in `bounds` whose kernels it runs too
+    beyond_algorithms: tuple[str, ...] = ()  # the rules that the paper's algorithms cannot keep
     has_limits: bool = False  # `why_infeasible` can miss a cause, which a relaxed solve then finds
 
     @property
@@ -34,6 +35,27 @@ class Problem:
     @property
     def methods(self) -> tuple[str, ...]:
         return ("hybrid", "exact", *self.heuristics)
+
+    def unkept(self, method: str, instance: Instance) -> list[str]:
+        """The instance's rules that a method cannot keep."""
+        beyond = self.beyond_algorithms if method in self.algorithms else ()
+        return [rule for rule in instance.rules if rule in beyond]
+
+    def require_able(self, method: str, instance: Instance) -> None:
+        if rules := self.unkept(method, instance):
+            raise InputError(
+                f"{method} is the paper's algorithm, and cannot keep {joined(rules)}, which the "
+                "paper does not have; allowed for this instance: hybrid, exact or search"
+            )
+
+    def opening(self, instance: Instance) -> str | None:
+        """The paper's algorithm that gives `hybrid` its first plan."""
+        return None if self.unkept(self.algorithms[0], instance) else self.algorithms[0]
+
+    @property
+    def with_rules(self) -> Callable[[Instance, int], Instance]:
+        """From a drawn instance and its seed."""
+        return self.module("instances", "drawn_rules").with_rules
 
     @property
     def instances(self) -> Instances:
@@ -92,18 +114,36 @@ def _before_blocks(instance: Any, seconds: float) -> float:
 PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
     for problem in [
-        Problem("irp", ("hga1", "hga2", "mhga1", "mhga2"), _until_stalled),
+        Problem(
+            "irp",
+            ("hga1", "hga2", "mhga1", "mhga2"),
+            _until_stalled,
+            beyond_algorithms=("max_stock", "max_trip_distance"),
+            has_limits=True,
+        ),
         Problem(
             "pdpsi",
             ("hgap", "phb"),
             _before_sequences,
             exact_has_kernels=True,
             shared_bounds=("routing",),
+            beyond_algorithms=(
+                "earliest",
+                "latest",
+                "service_time",
+                "return_by",
+                "max_route_time",
+                "vehicles",
+            ),
             has_limits=True,
         ),
         Problem("multibatch", ("sga", "dga")),
         Problem("discount", ("ga", "pso"), _before_blocks, has_limits=True),
-        Problem("concrete", ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit")),
+        Problem(
+            "concrete",
+            ("ga", "sd-sit", "sd-lit", "sw-sit", "sw-lit"),
+            beyond_algorithms=("after", "shift_start"),
+        ),
     ]
 }
 

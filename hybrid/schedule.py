@@ -114,10 +114,14 @@ class Schedule:
             if callable(name):
                 run_function(name, self._instance, board, seed)
                 return
-            if opens_hybrid and not board.best():
+            if (
+                opens_hybrid
+                and not board.best()
+                and (opening := self._problem.opening(self._instance))
+            ):
                 limit = FIRST_SHARE * board.seconds_left() if options.iterations is None else inf
                 budget = Budget(board, FIRST_GENERATIONS, limit)
-                search(self._problem.algorithms[0], self._instance, board, budget, seed)
+                search(opening, self._instance, board, budget, seed)
             budget = Budget(board, options.iterations, seconds, may_stall)
             if board.goal and name == "search":
                 steered_search(self._instance, board, board.goal, budget, seed, options.parameters)

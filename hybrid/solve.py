@@ -68,6 +68,8 @@ def solve(
         method, heuristic, formulation, time_limit, iterations, gap, seed, threads, objective
     )
     options.validate(problem)
+    if isinstance(options.supplier, str):
+        problem.require_able(options.supplier, instance)
     board = Board(instance, options.seconds, gap)
     options = replace(
         options, parameters=given_parameters(problem, name_of(options.supplier), parameters)
@@ -92,7 +94,7 @@ def solve(
                 schedule.floor = aim(instance, options, board, first_plan, schedule.report)
             if options.needs_kernels(problem) and not board.stop_reason:
                 compile_kernels(problem, board)
-                first = [heuristic] if heuristic else [problem.algorithms[0], "search"]
+                first = [heuristic] if heuristic else [problem.opening(instance), "search"]
                 used = first if method == "hybrid" else [method]
                 load_kernels(problem, board, [n for n in problem.heuristics if n in used])
             if not board.stop_reason:
@@ -148,7 +150,7 @@ def _result(instance: Instance, options: Options, board: Board, start: float | N
             ),
             versions=dict(_versions()),
             history=[*board.history, end],
-            plan=best.plan if best else None,
+            plan=best.plan.in_format(instance.format) if best else None,
             figures=board.check.figures,
             goal=board.goal,
             instance=instance,

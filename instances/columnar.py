@@ -48,7 +48,9 @@ class Columnar(Sequence[R]):
     """Reads like any other table, but makes a row only when it is asked for."""
 
     def __init__(self, kind: type[R], columns: Mapping[str, Column]) -> None:
-        self.kind, self.columns = kind, {name: columns[name] for name in columns_of(kind)}
+        """An optional column may be left out."""
+        empty = Column([None], np.zeros(len(next(iter(columns.values())).codes), np.int32))
+        self.kind, self.columns = kind, {c: columns.get(c, empty) for c in columns_of(kind)}
         self._numbers: dict[str, NDArray[np.float64]] = {}
         self._indexes: dict[tuple[str, ...], tuple[Rows, Rows]] = {}
 
@@ -80,11 +82,12 @@ class Columnar(Sequence[R]):
 
     def dicts(self) -> Iterator[dict[str, Any]]:
         """The rows as they are written to a file."""
-        written = [Column(list(map(as_written, v)), codes) for v, codes in self.columns.values()]
+        filled = {name: c for name, c in self.columns.items() if c.values != [None]}
+        written = [Column(list(map(as_written, v)), codes) for v, codes in filled.values()]
         for first in range(0, len(self), ROWS_AT_A_TIME):
             part = (column.at(slice(first, first + ROWS_AT_A_TIME)) for column in written)
             for cells in zip(*part, strict=True):
-                named = zip(self.columns, cells, strict=True)
+                named = zip(filled, cells, strict=True)
                 yield {name: value for name, value in named if value is not None}
 
     def distinct(self, name: str) -> list[Any]:
@@ -92,7 +95,7 @@ class Columnar(Sequence[R]):
 
     def numbers(self, name: str, rows: Rows) -> NDArray[np.float64]:
         if name not in self._numbers:
-            self._numbers[name] = np.array(self.columns[name].values, float)
+            self._numbers[name] = np.array([v or 0 for v in self.columns[name].values], float)
         return self._numbers[name][self.columns[name].codes[rows]]
 
     def first_row(self, name: str, value: Any) -> int:

@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin, get_type_hints
 
 from planbound.instances.columnar import Columnar, parse_columnar
@@ -17,7 +17,7 @@ NEWEST_FORMAT = 2
 LABEL_SEPARATOR = ";"
 
 T = TypeVar("T")
-_NO_TABLES = ("name", "period_labels", "reading")
+_NO_TABLES = ("name", "period_labels", "reading", "format")
 _hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
@@ -26,6 +26,7 @@ class Tables:
     """Named tables, validated on construction. Rows may be given as dicts."""
 
     problem: ClassVar[str]
+    rule_tables: ClassVar[tuple[str, ...]] = ()  # the optional tables that need format 2
 
     def __post_init__(self) -> None:
         faults: list[str] = []
@@ -49,6 +50,18 @@ class Tables:
         tables = [name for name in self.row_kinds() if name != "settings"]
         sizes = ", ".join(f"{name}: {len(getattr(self, name))} rows" for name in tables)
         return f"<{self.problem} {type(self).__name__.lower()} with {sizes}>"
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The tables, columns and settings of format 2 that are in use."""
+        used = [table for table in self.rule_tables if getattr(self, table)]
+        for table, kind in self.row_kinds().items():
+            rows = [self.__dict__[table]] if table == "settings" else getattr(self, table)
+            if isinstance(rows, Columnar):
+                used += [column for column in kind.rules if any(rows.distinct(column))]
+            else:
+                used += [column for column in kind.rules if any(row.uses(column) for row in rows)]
+        return tuple(dict.fromkeys(used))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the file."""
@@ -119,7 +132,7 @@ class InstanceTables(Tables):
     @property
     def format(self) -> int:
         """The oldest that holds all its rules, so that no release ignores one."""
-        return FORMAT
+        return NEWEST_FORMAT if self.rules else FORMAT
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
@@ -177,6 +190,7 @@ class InstanceTables(Tables):
         """With other settings or tables, but the same places. Nothing is validated again."""
         other = copy.copy(self)
         other.__dict__.update(self.__dict__, _derived={}, **tables)
+        other.__dict__.pop("rules", None)
         other.__dict__["settings"] = self.__dict__["settings"].model_copy(update=settings)
         return other
 
@@ -200,6 +214,13 @@ class PlanTables(Tables):
     # By table in which the order of rows matters: the columns that name one sequence.
     sequences: ClassVar[dict[str, tuple[str, ...]]] = {}
 
+    format: int = field(default=FORMAT, compare=False, init=False)  # that of its instance
+
+    def in_format(self, version: int) -> Self:
+        other = copy.copy(self)
+        other.__dict__["format"] = version
+        return other
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Build from the content of a plan or result file. Only the decisions are read."""
@@ -208,10 +229,11 @@ class PlanTables(Tables):
         if not isinstance(tables, Mapping):
             found = "holds no plan" if tables is None else f"plan: got {shown(tables)}"
             raise InputError(f"{found}; allowed: plan with tables {', '.join(cls.row_kinds())}")
-        return cls._from_tables(tables, [])
+        return cls._from_tables(tables, []).in_format(int(document["format"]))
 
     def document(self) -> dict[str, Any]:
-        return {"format": FORMAT, "problem": self.problem, "plan": self._tables()}
+        version = NEWEST_FORMAT if self.rules else self.format
+        return {"format": version, "problem": self.problem, "plan": self._tables()}
 
 
 def require_header(document: Mapping[str, Any], problems: list[str]) -> None:

@@ -27,6 +27,15 @@ def common_measure(values: Floats, noise: float = LAST_DIGITS) -> float | None:
     return None
 
 
+def decimal_measure(values: Floats, finest: int) -> float | None:
+    """The largest power of ten of which all are multiples, with at most so many decimals."""
+    for decimals in range(finest + 1):
+        counts = values * 10.0**decimals
+        if (np.abs(counts - np.rint(counts)) <= LAST_DIGITS / 10 * counts).all():
+            return 10.0**-decimals
+    return None
+
+
 def room_for(sizes: Floats, capacities: Floats, scale: Scale, name: str) -> Floats:
     """What each vehicle takes of orders that are never split, in the user's units.
 

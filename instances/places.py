@@ -10,7 +10,7 @@ from pydantic import Field
 from planbound.instances.arrays import Flags, Floats
 from planbound.instances.base import Instance
 from planbound.instances.columns import Amount, Id, Latitude, Longitude, Number
-from planbound.instances.contents import FORMAT, NEWEST_FORMAT
+from planbound.instances.contents import NEWEST_FORMAT
 from planbound.instances.errors import shown
 from planbound.instances.tables import Matrix, Row, cell, repeated, unknown
 
@@ -58,7 +58,7 @@ class MappedInstance(Instance):
 
     @property
     def format(self) -> int:
-        return NEWEST_FORMAT if self.settings.distance_rounding == "dimacs" else FORMAT
+        return NEWEST_FORMAT if self.settings.distance_rounding == "dimacs" else super().format
 
     def driven(self) -> Flags:
         """By pair of `places`, whether some plan could drive between them, either way."""

@@ -22,11 +22,16 @@ class Row(BaseModel):
         frozen=True, allow_inf_nan=False, populate_by_name=True, defer_build=True
     )
     most_rows: ClassVar[int] = 2_000_000
+    rules: ClassVar[tuple[str, ...]] = ()  # the optional columns that need format 2
 
     def to_dict(self) -> dict[str, Any]:
         """The row as it is written to a file."""
         cells = self.model_dump(by_alias=True, exclude_none=True)
-        return {column: as_written(value) for column, value in cells.items()}
+        unused = [column for column in self.rules if not self.uses(column)]
+        return {c: as_written(value) for c, value in cells.items() if c not in unused}
+
+    def uses(self, column: str) -> bool:
+        return getattr(self, column) not in (None, type(self).model_fields[column].default)
 
 
 R = TypeVar("R", bound=Row)

@@ -155,7 +155,8 @@ def decisions_of(kind: type[PlanTables], table: str) -> list[str]:
 
 def _plan_sheet(table: str, rows: list[dict[str, Any]], kind: type[PlanTables]) -> Sheet:
     decided, decisions = kind.row_kinds().get(table), decisions_of(kind, table)
-    columns = dict.fromkeys([*(name for row in rows for name in row), *decisions])
+    always = [name for name in decisions if not (decided and name in decided.rules)]
+    columns = dict.fromkeys([*(name for row in rows for name in row), *always])
     ids = _ids(decided) if decided else ()
     return Sheet(list(columns), rows, _PLAN_HINTS if decided else {}, ids, decisions=decisions)
 

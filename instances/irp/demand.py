@@ -7,7 +7,7 @@ import numpy as np
 
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.irp.data import Instance
-from planbound.instances.loads import common_measure
+from planbound.instances.loads import common_measure, decimal_measure
 from planbound.instances.scale import Scale
 from planbound.instances.tolerance import LAST_DIGITS, ROUNDING_SHARE, TOLERANCE
 
@@ -80,7 +80,7 @@ def _on_grid(gross: Floats, initial: Floats, capacity: float) -> _Grid:
     capacity = min(capacity, float(gross.sum())) or 1.0
     values = np.concatenate([gross.ravel(), initial, [capacity]])
     finest = max(FEWEST_DECIMALS, min(FEWEST_DIGITS - ceil(log10(capacity)), 300))
-    unit = common_measure(values) or _decimal_measure(values, finest)
+    unit = common_measure(values) or decimal_measure(values, finest)
     if unit:
         due = np.rint(gross / unit).astype(np.int64).cumsum(axis=1)
         due -= np.rint(initial / unit).astype(np.int64)[:, None]
@@ -88,14 +88,6 @@ def _on_grid(gross: Floats, initial: Floats, capacity: float) -> _Grid:
     unit = 10.0**-finest
     due = np.floor(np.maximum(gross.cumsum(axis=1) - initial[:, None], 0) / unit)
     return _Grid(unit, due.astype(np.int64), ceil(capacity / unit), False)
-
-
-def _decimal_measure(values: Floats, finest: int) -> float | None:
-    for decimals in range(finest + 1):
-        counts = values * 10.0**decimals
-        if (np.abs(counts - np.rint(counts)) <= LAST_DIGITS / 10 * counts).all():
-            return 10.0**-decimals
-    return None
 
 
 def _leniency_needed(grid: _Grid, max_trips: int | None, scale: Scale) -> tuple[float, float]:
