@@ -1,6 +1,6 @@
 """The pictures of a discount shipping plan."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import partial
 from math import ceil
 from typing import Any
@@ -15,6 +15,7 @@ from planbound.instances.discount import Instance, Plan
 from planbound.instances.discount.plan import shipments
 from planbound.instances.errors import printable
 from planbound.report.drawing import (
+    ORANGE,
     SMALL,
     Bar,
     Picture,
@@ -54,7 +55,7 @@ def plot_flows(
     ax: Axes | None = None,
 ) -> Axes:
     """Units from manufacturers by distributors to customers, for one product and period or all."""
-    legs = [Counter[tuple[str, str]](), Counter[tuple[str, str]]()]
+    legs: list[Any] = [Counter(), Counter()]
     for units, leg in zip(legs, shipments(instance, plan), strict=True):
         for shipment in leg:
             if product in (None, shipment.lane[0]) and period in (None, shipment.lane[1]):
@@ -79,7 +80,7 @@ def plot_flows(
         shades = [colour(hubs[link[1 - x]]) for link, _ in shown]
         ax.add_collection(LineCollection(curves, colors=shades, linewidths=widths, alpha=0.55))
         words = f"the {len(shown)} largest of {count:,} links; " * (len(shown) < count)
-        most = f"{words}widest: {shown[-1][1] if shown else 0:,} units"
+        most = f"{words}widest: {shown[-1][1] if shown else 0:,.10g} units"
         ax.text(x + 0.5, 1.01, most, ha="center", va="top", size=SMALL - 1)
     ax.set_xticks(range(3), ["manufacturers", "distributors", "customers"])
     ax.xaxis.tick_top()
@@ -105,23 +106,28 @@ def _column(ax: Axes, x: int, rank: dict[str, int]) -> dict[str, float]:
 
 
 def plot_tiers(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
-    """For each leg and carrier, the units that pay each tier's rate."""
-    units = Counter[tuple[str, str, int]]()
+    """For each leg and carrier, the units that pay each tier's rate, or the minimum charge."""
+    units: dict[tuple[str, str, int], float] = defaultdict(float)
     for name, leg in zip(("in", "out"), shipments(instance, plan), strict=True):
         for shipment in leg:
-            units[name, shipment.lane[4], shipment.terms.get("tier", 1)] += shipment.quantity
+            terms = shipment.terms
+            tier = 0 if terms["cost"] == terms.get("minimum_charge") else terms.get("tier", 1)
+            units[name, shipment.lane[4], tier] += shipment.quantity
     highest = max((tier for *_, tier in units), default=1)
     shade = {
         k + 1: to_hex(colormaps["Greens"](0.2 + 0.55 * k / max(highest - 1, 1)))
         for k in range(highest)
     }
-    ends, bars = dict[str, int](), []
+    ends, bars = dict[str, float](), []
     carriers = {carrier: number for number, carrier in enumerate(instance.ids.carriers)}
     for leg_name, carrier, tier in sorted(units, key=lambda k: (k[0], carriers.get(k[1], 0), k[2])):
         row, amount = f"{leg_name}: {carrier}", units[leg_name, carrier, tier]
         ends[row] = ends.get(row, 0) + amount
-        bars.append(Bar(row, ends[row] - amount, ends[row], shade[tier], f"{amount:,}"))
+        bars.append(
+            Bar(row, ends[row] - amount, ends[row], shade.get(tier, ORANGE), f"{amount:,.10g}")
+        )
     ax = gantt(ax, list(ends), bars, "leg and carrier")
     ax.set_xlabel("units")
-    legend(ax, {f"tier {k}" + " (base rate)" * (k == 1): value for k, value in shade.items()})
+    rates = {f"tier {k}" + " (base rate)" * (k == 1): value for k, value in shade.items()}
+    legend(ax, {"minimum charge": ORANGE, **rates} if any(not k[2] for k in units) else rates)
     return ax

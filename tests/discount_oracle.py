@@ -26,7 +26,7 @@ def brute_force(tables):
         front = non_dominated((a + c, b + d) for a, b in front for c, d in part)
     making = sum(row["quantity"] * row["production_lead_time"] for row in tables["demand"])
     units = 2 * sum(row["quantity"] for row in tables["demand"])
-    vehicles = settings["vehicle_cost"] * ceil(units / settings["vehicle_capacity"])
+    vehicles = settings["vehicle_cost"] * ceil(units / settings["vehicle_capacity"] - 1e-9)
     front = [(time + making, cost + vehicles) for time, cost in front]
     costs = [settings["time_weight"] * a + settings["cost_weight"] * b for a, b in front]
     return min(costs, default=inf), front
@@ -37,6 +37,17 @@ def feasible_seeds(count):
 
 
 def random_tables(seed):
+    """From seed 1000 on, with minimum charges, fractional quantities or both."""
+    tables, rng = _papers_tables(seed), np.random.default_rng([seed, 1])
+    for row in tables["lanes"] if seed >= 1000 and seed % 5 else ():
+        row["minimum_charge"] = float(rng.choice([0, 6, 20, 33.3, 60]))
+    for row in tables["demand"] if seed >= 1000 and seed % 5 < 4 else ():
+        less = rng.random() if seed % 5 == 3 else rng.choice([0, 0.25, 0.5, 0.875])
+        row["quantity"] = max(row["quantity"] - float(less), 0)
+    return tables
+
+
+def _papers_tables(seed):
     """With missing lanes, rates that rise as well as fall, and rows at every level of scope."""
     rng = np.random.default_rng(seed)
 
@@ -108,10 +119,16 @@ def block_points(tables, scope):
     @cache
     def ways(origin, quantity, end=None):
         return [
-            (lane, row["lead_time"], quantity * rates[top]["unit_cost"])
+            (
+                lane,
+                row["lead_time"],
+                max(quantity * rates[top]["unit_cost"], row.get("minimum_charge", 0)),
+            )
             for lane, row in lanes.items()
-            if lane[0] == origin and end in (None, lane[1]) and quantity <= row["capacity"]
-            for top in [max(tier for tier in rates if tier[:3] == lane and tier[3] <= quantity)]
+            if lane[0] == origin and end in (None, lane[1]) and quantity <= row["capacity"] + 1e-9
+            for top in [
+                max(tier for tier in rates if tier[:3] == lane and tier[3] <= quantity + 1e-9)
+            ]
         ]
 
     for assigned in product(makers, repeat=len(demand)):
@@ -127,7 +144,9 @@ def block_points(tables, scope):
                 for lane, lead, _ in inbound
                 for other in sent_to.values()
             )
-            if too_far or any(load > limit[name,]["capacity"] for name, load in loads.items()):
+            if too_far or any(
+                load > limit[name,]["capacity"] + 1e-9 for name, load in loads.items()
+            ):
                 continue
             onward = (ways(sent_to[i], demand[k], k) for i, k in zip(assigned, demand, strict=True))
             for outbound in product(*onward):
@@ -137,6 +156,6 @@ def block_points(tables, scope):
 def non_dominated(points):
     front = []
     for point in sorted(set(points)):
-        if not front or point[1] < front[-1][1]:
+        if not front or point[1] < front[-1][1] * (1 - 1e-12):
             front.append(point)
     return front

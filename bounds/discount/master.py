@@ -101,7 +101,7 @@ class Relaxation:
         self._add_rows(np.tile([0, -np.inf], count), np.tile([np.inf, 0], count))
         self._column[tiers] = self._columns + np.arange(count)
         self._add_columns(
-            self._network.weights[0] * first.lead_time,
+            self._network.fixed_costs(first),
             self._rules.tiers[:, tiers],
             (len(self._rules.limits) + first.origin, 1),
             (rows, -first.low / self._unit),

@@ -86,7 +86,7 @@ def price(network: Network, block: Block, rules: Rules, duals: Floats) -> Prices
         last = loads.searchsorted(load) - 1
         critical[tiers] = np.where(load == wanted, critical[tiers], margins[last])
         value[tiers] = totals[last] + (load - loads[last]) * margins[last] + load * rate[tiers]
-    value += network.weights[0] * first.lead_time - duals @ rules.tiers
+    value += network.fixed_costs(first) - duals @ rules.tiers
     best = np.minimum(least_by(first.origin, value, len(block.production)), 0)
     bound = duals @ rules.limits + best.sum() + np.minimum(-duals @ rules.receiving, 0).sum()
     return Prices(float(bound), value, value - best[first.origin], critical, margin)

@@ -63,7 +63,8 @@ def _prove_under_cap(network: Network, exchange: Exchange, task: Task) -> None:
 def _affordable(block: Block, spare: float) -> Block:
     """Without the tiers whose least quantity alone breaks the cap."""
     inbound, outbound = (
-        tiers.at(tiers.unit_cost * tiers.low <= spare) for tiers in (block.inbound, block.outbound)
+        tiers.at(tiers.charge + tiers.unit_cost * tiers.low <= spare)
+        for tiers in (block.inbound, block.outbound)
     )
     supplied = np.isin(outbound.origin, inbound.end)
     return block._replace(inbound=inbound, outbound=outbound.at(supplied))

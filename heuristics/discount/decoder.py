@@ -18,6 +18,7 @@ from planbound.heuristics.discount.lanes import (
     is_allowed,
     lanes_of,
     mark,
+    transport_cost,
 )
 from planbound.heuristics.offering import Offering
 from planbound.instances.arrays import Floats, Ints
@@ -112,7 +113,7 @@ def _decode_all(lanes: Lanes, order: Ints, priority: Floats, work: Work, totals:
 @inner
 def _charge(leg: Leg, tier: int, quantity: int, totals: Floats) -> None:
     totals[TIME] += leg.terms[tier, TIME]
-    totals[RATE] += leg.terms[tier, RATE] * quantity
+    totals[RATE] += transport_cost(leg, tier, quantity)
 
 
 @inner

@@ -3,20 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planbound.compiled.jit import inner
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.discount.blocks import Block, Tiers
 
 CARRIER, LOW, HIGH = range(3)
-TIME, RATE = range(2)
+TIME, RATE, CHARGE = range(3)
 
 
 class Leg(NamedTuple):
     first: Ints  # by origin and end, with one more end than there are
-    whole: NDArray[np.int32]  # by tier: its carrier and limits
-    terms: Floats  # by tier: its lead time and unit cost
+    whole: Ints  # by tier: its carrier and limits
+    terms: Floats  # by tier: its lead time, unit cost and charge
     bars: Ints  # by tier, a bit for each distributor; no columns where the nearest rule is off
 
 
@@ -45,10 +44,15 @@ def _leg(tiers: Tiers, origins: int, ends: int, bars: Ints) -> Leg:
     pairs = np.arange(origins)[:, None] * ends + np.arange(ends + 1)
     return Leg(
         (tiers.origin * ends + tiers.end).searchsorted(pairs),
-        np.column_stack([tiers.carrier, tiers.low, tiers.high]).astype(np.int32),
-        np.column_stack([tiers.lead_time, tiers.unit_cost]),
+        np.column_stack([tiers.carrier, tiers.low, tiers.high]),
+        np.column_stack([tiers.lead_time, tiers.unit_cost, tiers.charge]),
         bars,
     )
+
+
+@inner
+def transport_cost(leg: Leg, tier: int, quantity: int) -> float:
+    return leg.terms[tier, CHARGE] + leg.terms[tier, RATE] * quantity
 
 
 @inner

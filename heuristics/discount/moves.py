@@ -2,7 +2,7 @@
 
 from planbound.compiled.jit import inner
 from planbound.compiled.sorting import sort_by
-from planbound.heuristics.discount.lanes import HIGH, LOW, RATE, TIME
+from planbound.heuristics.discount.lanes import HIGH, LOW, RATE, TIME, transport_cost
 from planbound.heuristics.discount.state import Data, State, crowding, lane_cost, onward_cost
 from planbound.heuristics.lists import append_once
 from planbound.heuristics.rng import below, uniform
@@ -54,8 +54,9 @@ def _open_tier(data: Data, state: State) -> None:
         count = leg.first[maker, end + 1] - leg.first[maker, end]
         if count:
             drawn = leg.first[maker, end] + below(state.rng, count)
-            per_unit = data.weights[RATE] * leg.terms[drawn, RATE]
-            per_unit += data.weights[TIME] * leg.terms[drawn, TIME] / leg.whole[drawn, HIGH]
+            per_unit = data.weights[RATE] * transport_cost(leg, drawn, leg.whole[drawn, HIGH])
+            per_unit += data.weights[TIME] * leg.terms[drawn, TIME]
+            per_unit /= leg.whole[drawn, HIGH]
             if tier < 0 or per_unit < rate:
                 i, j, tier, rate = maker, end, drawn, per_unit
     if tier < 0:

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
-from planbound.heuristics.discount.lanes import HIGH, LOW, RATE, TIME, Lanes, is_allowed, mark
+from planbound.heuristics.discount.lanes import (
+    HIGH,
+    LOW,
+    RATE,
+    TIME,
+    Lanes,
+    is_allowed,
+    mark,
+    transport_cost,
+)
 from planbound.heuristics.rng import Rng
 from planbound.instances.arrays import Flags, Floats, Ints
 
@@ -51,7 +60,7 @@ def lane_cost(data: Data, state: State, i: int, j: int, load: int) -> float:
     for tier in range(leg.first[i, j], leg.first[i, j + 1]):
         if load >= leg.whole[tier, LOW] and is_allowed(leg, tier, state.receiving):
             cost = data.weights[TIME] * leg.terms[tier, TIME]
-            cost += data.weights[RATE] * leg.terms[tier, RATE] * load
+            cost += data.weights[RATE] * transport_cost(leg, tier, load)
             least = min(least, cost + penalty * max(load - leg.whole[tier, HIGH], 0))
     return least
 

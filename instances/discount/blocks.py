@@ -1,6 +1,7 @@
 """One product in one period as arrays. Blocks are made one at a time, when they are needed."""
 
 from collections.abc import Sequence
+from math import ceil, log10
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +11,30 @@ from planbound.instances.columnar import Columnar, Rows
 from planbound.instances.discount.data import Instance
 from planbound.instances.discount.drawn import draw, hashed
 from planbound.instances.discount.scopes import KEYS, Scope, scoped_rows, winners
+from planbound.instances.loads import common_measure, decimal_measure
 from planbound.instances.tolerance import LAST_DIGITS, TOLERANCE
+
+DIGITS = 13  # of a block's demand, that are kept where it has no common measure
+UNLIMITED = 10**15  # units, which is more than any block's demand
+
+
+class Rates(NamedTuple):
+    """Of one leg as they are stated, by lane and then by rising quantity."""
+
+    lane: Ints  # its place in `shape`
+    shape: tuple[int, int, int]  # origins, ends and carriers
+    capacity: Floats
+    lead_time: Floats
+    minimum_charge: Floats
+    min_quantity: Floats
+    unit_cost: Floats
 
 
 class Tiers(NamedTuple):
     """Each is one rate of one lane, and the whole quantities from `low` to `high` that pay it.
 
-    They stand by origin, then by end, then by carrier.
+    Those that pay the lane's minimum charge in its place are a tier of their own, with that
+    `charge` and no `unit_cost`. They stand by origin, then by end, then by carrier.
     """
 
     origin: Ints
@@ -26,13 +44,17 @@ class Tiers(NamedTuple):
     high: Ints
     lead_time: Floats
     unit_cost: Floats
+    charge: Floats
 
     def at(self, chosen: Any) -> "Tiers":
         return Tiers._make(column[chosen] for column in self)
 
 
 class Block(NamedTuple):
-    """Only customers with demand count, and they are numbered within the block."""
+    """Only customers with demand count, and they are numbered within the block.
+
+    Quantities are whole numbers of `unit`, and rates are for each of those.
+    """
 
     scope: Scope
     customers: list[str]
@@ -42,6 +64,7 @@ class Block(NamedTuple):
     inbound: Tiers
     outbound: Tiers
     lead_times: Floats  # by manufacturer, carrier and distributor; only for the nearest rule
+    unit: float
     allowance: float = TOLERANCE  # by which a lane may be slower than the nearest
 
     def usable(self) -> "Block":
@@ -75,13 +98,16 @@ class Block(NamedTuple):
 def make_block(instance: Instance, scope: Scope, demand_rows: Rows) -> Block:
     makers, distributors, _, carriers = instance.ids
     customers = instance.demand.columns["customer"].at(demand_rows)
+    demand = instance.demand.numbers("quantity", demand_rows)
+    unit = _unit_of(demand) if (demand % 1).any() else 1.0
     if instance.drawn_lanes:
-        inbound = _drawn_leg(instance, scope, makers, distributors, inbound=True)
-        outbound = _drawn_leg(instance, scope, distributors, customers, inbound=False)
+        first = _drawn_leg(instance, scope, makers, distributors, inbound=True)
+        second = _drawn_leg(instance, scope, distributors, customers, inbound=False)
     else:
         lanes, rates = (_holding(instance, name, scope) for name in ("lanes", "rates"))
-        inbound = _listed_leg(instance, lanes, rates, makers, distributors)
-        outbound = _listed_leg(instance, lanes, rates, distributors, customers)
+        first = _listed_leg(instance, lanes, rates, makers, distributors)
+        second = _listed_leg(instance, lanes, rates, distributors, customers)
+    inbound, outbound = _tiers(first, unit), _tiers(second, unit)
     lead_times = np.zeros((0, 0, 0))
     if instance.settings.nearest_distributor:
         lead_times = np.full((len(makers), len(carriers), len(distributors)), np.inf)
@@ -89,13 +115,20 @@ def make_block(instance: Instance, scope: Scope, demand_rows: Rows) -> Block:
     return Block(
         scope,
         customers,
-        instance.demand.numbers("quantity", demand_rows).astype(np.int64),
-        _capacities(instance, "production_capacity", scope, makers),
-        _capacities(instance, "distribution_capacity", scope, distributors),
+        np.maximum(np.rint(demand / unit), 1).astype(np.int64),
+        _whole(_capacities(instance, "production_capacity", scope, makers), unit),
+        _whole(_capacities(instance, "distribution_capacity", scope, distributors), unit),
         inbound,
         outbound,
         lead_times,
+        unit,
     )
+
+
+def _unit_of(demand: Floats) -> float:
+    """Without a common measure, rounding to it is no more than floating point does to a sum."""
+    finest = min(DIGITS - ceil(log10(demand.sum())), 300)
+    return common_measure(demand) or decimal_measure(demand, finest) or 10.0**-finest
 
 
 def _holding(instance: Instance, name: str, scope: Scope) -> Rows:
@@ -108,20 +141,21 @@ def _positions(table: Columnar[Any], name: str, rows: Rows, ids: Sequence[str]) 
     return column.mapped({word: k for k, word in enumerate(ids)})[column.codes[rows]]
 
 
-def _whole(capacity: Floats) -> Ints:
-    return np.floor(capacity * (1 + LAST_DIGITS) + TOLERANCE).astype(np.int64)
+def _whole(capacity: Floats, unit: float) -> Ints:
+    most = np.floor((capacity * (1 + LAST_DIGITS) + TOLERANCE) / unit)
+    return np.minimum(most, UNLIMITED).astype(np.int64)
 
 
-def _capacities(instance: Instance, name: str, scope: Scope, ids: list[str]) -> Ints:
+def _capacities(instance: Instance, name: str, scope: Scope, ids: list[str]) -> Floats:
     table, rows = getattr(instance, name), _holding(instance, name, scope)
-    limits = np.zeros(len(ids), np.int64)
-    limits[_positions(table, KEYS[name][0], rows, ids)] = _whole(table.numbers("capacity", rows))
+    limits = np.zeros(len(ids))
+    limits[_positions(table, KEYS[name][0], rows, ids)] = table.numbers("capacity", rows)
     return limits
 
 
 def _listed_leg(
     instance: Instance, lanes: Rows, rates: Rows, origins: list[str], ends: list[str]
-) -> Tiers:
+) -> Rates:
     ids = (origins, ends, instance.ids.carriers)
     shape = (len(origins), len(ends), len(ids[2]))
 
@@ -140,33 +174,51 @@ def _listed_leg(
     order = np.lexsort((instance.rates.numbers("min_quantity", rates), lane))
     lane, rates, by_number = lane[order], rates[order], np.argsort(listed)
     lanes = lanes[by_number[listed[by_number].searchsorted(lane)]]
-    return _tiers(
+    return Rates(
         lane,
         shape,
-        *(instance.lanes.numbers(name, lanes) for name in ("capacity", "lead_time")),
+        *(instance.lanes.numbers(n, lanes) for n in ("capacity", "lead_time", "minimum_charge")),
         *(instance.rates.numbers(name, rates) for name in ("min_quantity", "unit_cost")),
     )
 
 
 def _drawn_leg(
     instance: Instance, scope: Scope, origins: list[str], ends: list[str], inbound: bool
-) -> Tiers:
+) -> Rates:
     recipe, carriers = instance.drawn_lanes[0], instance.ids.carriers
     key = np.ix_(*(hashed(ids) for ids in (scope[:1], scope[1:], origins, ends, carriers)))
-    capacity, lead_time, starts, costs = draw(recipe, inbound, *key)
+    capacity, lead_time, minimum, starts, costs = draw(recipe, inbound, *key)
     # Tiers that start above their lane's capacity are most of them, and are never reached.
     lane, tier = np.nonzero(starts <= capacity[:, None])
     shape = (len(origins), len(ends), len(carriers))
-    return _tiers(
-        lane, shape, capacity[lane], lead_time[lane], starts[lane, tier], costs[lane, tier]
-    )
+    by_lane = capacity[lane], lead_time[lane], minimum[lane]
+    return Rates(lane, shape, *by_lane, starts[lane, tier], costs[lane, tier])
 
 
-def _tiers(lane: Ints, shape: tuple[int, int, int], *terms: Floats) -> Tiers:
-    capacity, lead_time, start, unit_cost = terms
-    low, high = np.ceil(start * (1 - LAST_DIGITS) - TOLERANCE).astype(np.int64), _whole(capacity)
+def _tiers(rates: Rates, unit: float) -> Tiers:
+    lane, (_, ends, carriers) = rates.lane, rates.shape
+    start = np.ceil((rates.min_quantity * (1 - LAST_DIGITS) - TOLERANCE) / unit)
+    low, high = start.clip(0, UNLIMITED).astype(np.int64), _whole(rates.capacity, unit)
     followed = np.flatnonzero(lane[1:] == lane[:-1])
     high[followed] = np.minimum(high[followed], low[followed + 1] - 1)
-    pair, carrier = np.divmod(lane, max(shape[2], 1))
-    origin, end = np.divmod(pair, max(shape[1], 1))
-    return Tiers(origin, end, carrier, low, high, lead_time, unit_cost)
+    pair, carrier = np.divmod(lane, max(carriers, 1))
+    origin, end = np.divmod(pair, max(ends, 1))
+    terms = rates.lead_time, rates.unit_cost * unit, rates.minimum_charge
+    tiers = Tiers(origin, end, carrier, low, high, *terms)
+    return _split_at_charge(tiers) if tiers.charge.any() else tiers
+
+
+def _split_at_charge(tiers: Tiers) -> Tiers:
+    """Each into the quantities that pay its `charge`, and those that pay its rate."""
+    with np.errstate(all="ignore"):
+        even = np.where(tiers.charge > 0, np.ceil(tiers.charge / tiers.unit_cost), 0)
+    even = even.clip(tiers.low, np.maximum(tiers.high + 1, tiers.low)).astype(np.int64)
+    is_kept = np.column_stack([tiers.low < even, (even <= tiers.high) | (tiers.low == even)])
+    number, pays_rate = np.nonzero(is_kept)
+    tiers, even = tiers.at(number), even[number]
+    return tiers._replace(
+        low=np.where(pays_rate, even, tiers.low),
+        high=np.where(pays_rate, tiers.high, even - 1),
+        unit_cost=tiers.unit_cost * pays_rate,
+        charge=tiers.charge * (1 - pays_rate),
+    )

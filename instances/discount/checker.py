@@ -75,7 +75,7 @@ def _lane_violations(shipped: list[Shipment], tolerance: float) -> Iterator[str]
         if not quote or exceeds(quantity, quote.capacity, tolerance):
             named = f"lane from {shown(lane[2])} to {shown(lane[3])} with {shown(lane[4])}"
             yield f"{_when(*lane)}: " + (
-                f"{quantity} on the {named} is above its capacity of {quote.capacity:.10g}"
+                f"{quantity:.10g} on the {named} is above its capacity of {quote.capacity:.10g}"
                 if quote
                 else f"there is no {named}"
             )
@@ -83,9 +83,9 @@ def _lane_violations(shipped: list[Shipment], tolerance: float) -> Iterator[str]
 
 def loads_at(
     instance: Instance, inbound: list[Shipment], role: str
-) -> Iterator[tuple[tuple[str, int, str], int, float]]:
+) -> Iterator[tuple[tuple[str, int, str], float, float]]:
     """By product, period and manufacturer or distributor: the load and the capacity."""
-    loads: Counter[tuple[str, int, str]] = Counter()
+    loads: dict[tuple[str, int, str], float] = defaultdict(int)
     for shipment in inbound:
         product, period, maker, distributor, _ = shipment.lane
         loads[product, period, maker if role == "manufacturer" else distributor] += (
@@ -101,8 +101,8 @@ def _capacity_violations(
         for key, load, limit in loads_at(instance, inbound, role):
             if exceeds(load, limit, tolerance):
                 yield (
-                    f"{_when(*key)}: {load} at {role} {shown(key[2])} is above its capacity of "
-                    f"{limit:.10g}"
+                    f"{_when(*key)}: {load:.10g} at {role} {shown(key[2])} is above its capacity "
+                    f"of {limit:.10g}"
                 )
 
 

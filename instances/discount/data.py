@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from planbound.instances import base
 from planbound.instances.columnar import Columnar
+from planbound.instances.contents import NEWEST_FORMAT
 from planbound.instances.discount.consistency import faults_between_rows
 from planbound.instances.discount.meanings import DIMENSIONS, MEANINGS
 from planbound.instances.discount.rows import (
@@ -50,6 +51,14 @@ class Instance(base.Instance):
             self.demand.distinct("customer"),
             drawn or self.lanes.distinct("carrier"),
         )
+
+    @property
+    def is_fractional(self) -> bool:
+        return any(quantity % 1 for quantity in self.demand.distinct("quantity"))
+
+    @property
+    def format(self) -> int:
+        return NEWEST_FORMAT if self.is_fractional else super().format
 
     def _faults_between_rows(self, cells_valid: bool) -> Iterable[str]:
         return faults_between_rows(self) if cells_valid else ()

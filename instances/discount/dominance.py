@@ -28,7 +28,7 @@ def _trimmed(tiers: Tiers, bars: Flags, weights: Weights) -> Tiers:
     on_time, on_cost = weights or (1, 1)
     low, high, barred = tiers.low.copy(), tiers.high.copy(), np.packbits(bars, axis=1)
     pair = tiers.origin * (tiers.end.max(initial=0) + 1) + tiers.end
-    turn = on_time * tiers.lead_time / high + on_cost * tiers.unit_cost
+    turn = (on_time * tiers.lead_time + on_cost * tiers.charge) / high + on_cost * tiers.unit_cost
     rivals = np.arange(len(low))
     while len(rivals):
         starts = np.flatnonzero(np.diff(pair[rivals], prepend=-1))
@@ -53,9 +53,11 @@ def _no_dearer(tiers: Tiers, one: Ints, other: Ints, weights: Weights) -> tuple[
     """The first and last quantity at which one tier costs no more than the other."""
     fixed = tiers.lead_time[one] - tiers.lead_time[other]
     slope = tiers.unit_cost[one] - tiers.unit_cost[other]
-    if not weights:
-        return np.where((fixed <= 0) & (slope <= 0), 0, np.inf), np.full(len(one), np.inf)
-    fixed, slope = weights[0] * fixed, weights[1] * slope
+    charge = tiers.charge[one] - tiers.charge[other]
+    if weights:
+        fixed, slope = weights[0] * fixed + weights[1] * charge, weights[1] * slope
+    else:
+        fixed, slope = np.where(fixed <= 0, charge, 1), slope * (fixed <= 0)
     with np.errstate(all="ignore"):
         even = -fixed / slope
     first = np.where(slope < 0, np.ceil(even), np.where((slope == 0) & (fixed > 0), np.inf, 0))

@@ -25,6 +25,7 @@ class Terms(NamedTuple):
 
     capacity: NDArray[np.float64]
     lead_time: NDArray[np.float64]
+    minimum_charge: NDArray[np.float64]
     min_quantity: NDArray[np.float64]
     unit_cost: NDArray[np.float64]
 
@@ -53,7 +54,8 @@ def draw(recipe: DrawnLanes, inbound: bool, *key: Hashes) -> Terms:
         starts[:, tier] = whole(lowest, lowest + max(span - recipe.tiers + 2, 0))
     starts.sort(axis=1)
     starts[:, 1:] += np.arange(recipe.tiers - 1)  # no two tiers start at the same quantity
-    return Terms(capacity, lead_time, starts, costs)
+    minimum = whole(0, recipe.minimum_charge) if recipe.minimum_charge else 0 * capacity
+    return Terms(capacity, lead_time, minimum, starts, costs)
 
 
 @lru_cache(maxsize=100_000)

@@ -93,7 +93,7 @@ def _drawn(name: str, size: Size, tight: bool, seed: int) -> Instance:
     usual_order = 90 * min(size.manufacturers, size.distributors) // size.customers
     limits = (10, 140, 2, 2 * usual_order) if tight else (100, 900, 100, 900)
     values = (seed, size.carriers, size.tiers, *limits)
-    recipe = DrawnLanes.model_validate(dict(zip(DrawnLanes.model_fields, values, strict=True)))
+    recipe = DrawnLanes.model_validate(dict(zip(DrawnLanes.model_fields, values, strict=False)))
     tables: dict[str, Any] = {"demand": [], "production_capacity": [], "distribution_capacity": []}
     for scope in product(products, range(1, size.periods + 1)):
         making = rng.integers(100, 240, size.manufacturers, endpoint=True)

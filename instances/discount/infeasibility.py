@@ -51,13 +51,14 @@ def _causes(network: Network, number: int) -> Iterator[str]:
         ),
     ):
         if total > most:
-            yield f"the demand is {total}, but {words} only {most:.0f}"
+            wanted, possible = total * block.unit, most * block.unit
+            yield f"the demand is {wanted:.10g}, but {words} only {possible:.10g}"
             return
 
 
 def _why_stranded(block: Block, customer: int) -> str:
-    quantity = block.demand[customer]
-    wants = f"customer {shown(block.customers[customer])} needs {quantity} in one piece, but"
+    quantity, name = block.demand[customer], shown(block.customers[customer])
+    wants = f"customer {name} needs {quantity * block.unit:.10g} in one piece, but"
     lanes = block.outbound.high[block.outbound.end == customer]
     if not len(lanes):
         return f"{wants} no lane leads to it"
@@ -68,5 +69,5 @@ def _why_stranded(block: Block, customer: int) -> str:
         (block.inbound.high, "capacity of a lane from a manufacturer"),
     ):
         if quantity > limits.max(initial=0):
-            return f"{wants} the largest {words} is {limits.max(initial=0)}"
+            return f"{wants} the largest {words} is {limits.max(initial=0) * block.unit:.10g}"
     return f"{wants} no way from a manufacturer through a distributor has the capacity throughout"

@@ -30,7 +30,9 @@ def _capacity(instance: Instance, table: str) -> Limit:
         places = joined(f"{rounded_up(more)} more {where}" for more, where in overloads)
         return f"more capacity in {table} would do: {places}"
 
-    return Limit(table, partial(_with_more_capacity, table), excess, words, whole=True)
+    return Limit(
+        table, partial(_with_more_capacity, table), excess, words, not instance.is_fractional
+    )
 
 
 def _with_more_capacity(table: str, instance: Instance, room: float) -> Instance:

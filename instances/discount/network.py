@@ -56,7 +56,7 @@ class Shelf(Generic[T]):
 class Network(ScaledNetwork):
     """Blocks share nothing, so a weighted sum is `constant` plus the cost of each block's lanes.
 
-    Only the weights are converted. Quantities stay whole, and both objectives in the user's units.
+    Only the weights are converted. Both objectives stay in the user's units.
     """
 
     instance: Instance
@@ -110,6 +110,7 @@ class Network(ScaledNetwork):
         inbound, outbound = (
             tiers._replace(
                 lead_time=scale.cap(tiers.lead_time, scale.affordable(on_time)),
+                charge=scale.cap(tiers.charge, scale.affordable(on_cost)),
                 unit_cost=scale.cap(
                     tiers.unit_cost,
                     scale.affordable(on_cost) / np.maximum(tiers.low, block.demand.min()),
@@ -119,13 +120,14 @@ class Network(ScaledNetwork):
         )
         return block._replace(inbound=inbound, outbound=outbound)
 
-    def widened(self, limits: Ints, upper: bool = True) -> Ints:
+    def widened(self, limits: Ints, unit: float, upper: bool = True) -> list[float]:
         """For HiGHS, which errs either way on a large load within a few units of its limit.
 
         Such a load then clearly fits, so the model is a relaxation, and the checker has the say.
+        They come in the user's quantities.
         """
         leeway = (limits * LEEWAY * self.scale.working).astype(np.int64)
-        return limits + leeway if upper else limits - leeway
+        return in_quantities(limits + leeway if upper else limits - leeway, unit)
 
     def least_cost(self) -> float:
         legs = (leg for b in map(self.reduced, self.blocks) for leg in (b.inbound, b.outbound))
@@ -135,7 +137,10 @@ class Network(ScaledNetwork):
         return self.instance.demand.columns["customer"].at(self._rows[self.scopes[number]])
 
     def costs(self, tiers: Tiers, quantity: Ints) -> Floats:
-        return self.weights[0] * tiers.lead_time + self.weights[1] * tiers.unit_cost * quantity
+        return self.fixed_costs(tiers) + self.weights[1] * tiers.unit_cost * quantity
+
+    def fixed_costs(self, tiers: Tiers) -> Floats:
+        return self.weights[0] * tiers.lead_time + self.weights[1] * tiers.charge
 
     def cheapest_tiers(
         self, block: Block, maker: Ints, distributor: Ints
@@ -199,6 +204,10 @@ class Network(ScaledNetwork):
             onward = np.array([carriers[row.carrier] for row in rows])
             routings.append(Routing(maker, onward, distributor, carrier))
         return routings
+
+
+def in_quantities(units: Ints, unit: float) -> list[float]:
+    return (units if unit == 1 else units * unit).tolist()
 
 
 def routing_on(block: Block, maker: Ints, inbound: Tiers, outbound: Tiers) -> Routing:

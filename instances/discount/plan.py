@@ -1,6 +1,6 @@
 """A discount shipping plan, its shipments, and the tables that show it to a planner."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil, fsum
@@ -44,7 +44,7 @@ class Shipment(NamedTuple):
 
     lane: LaneKey
     manufacturer: str
-    quantity: int
+    quantity: float
     quote: Quote | None
 
     @property
@@ -53,16 +53,18 @@ class Shipment(NamedTuple):
             return {"quantity": self.quantity, "cost": 0.0, "lead_time": 0.0}
         tier = self.quote.tier_at(self.quantity)
         unit_cost = self.quote.tiers[tier - 1][1]
+        minimum = self.quote.minimum_charge
         return {
             "quantity": self.quantity,
             "tier": tier,
             "unit_cost": unit_cost,
-            "cost": self.quantity * unit_cost,
+            **({"minimum_charge": minimum} if minimum else {}),
+            "cost": max(self.quantity * unit_cost, minimum),
             "lead_time": self.quote.lead_time,
         }
 
 
-def demanded(instance: Instance) -> dict[tuple[str, int, str], tuple[int, float]]:
+def demanded(instance: Instance) -> dict[tuple[str, int, str], tuple[float, float]]:
     """The quantity and production lead time of each product, period and customer."""
     columns = (column.at(slice(None)) for column in instance.demand.columns.values())
     return {(p, t, k): (quantity, lead) for p, t, k, quantity, lead in zip(*columns, strict=True)}
@@ -72,7 +74,7 @@ def shipments(instance: Instance, plan: Plan) -> tuple[list[Shipment], list[Ship
     """On the first leg and on the second. A row that moves nothing is no shipment."""
     demand = instance.derived(demanded)
     sent_to = {(r.product, r.period, r.manufacturer): r for r in plan.inbound}
-    made: Counter[tuple[str, int, str]] = Counter()
+    made: dict[tuple[str, int, str], float] = defaultdict(int)
     second = []
     for row in plan.outbound:
         quantity, _ = demand.get((row.product, row.period, row.customer), (0, 0))
@@ -91,7 +93,7 @@ def shipments(instance: Instance, plan: Plan) -> tuple[list[Shipment], list[Ship
 
 
 def vehicles_for(instance: Instance, shipped: Iterable[Shipment]) -> int:
-    units = sum(shipment.quantity for shipment in shipped)
+    units = fsum(shipment.quantity for shipment in shipped)
     return ceil(units / instance.settings.vehicle_capacity - 1e-9)
 
 

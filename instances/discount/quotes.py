@@ -14,6 +14,7 @@ LaneKey = tuple[str, int, str, str, str]  # product, period, from, to and carrie
 class Quote(NamedTuple):
     capacity: float
     lead_time: float
+    minimum_charge: float
     tiers: list[tuple[float, float]]  # min_quantity and unit_cost, rising
 
     def tier_at(self, quantity: float) -> int:
@@ -26,10 +27,10 @@ def quotes(instance: Instance, keys: Sequence[LaneKey]) -> dict[LaneKey, Quote]:
     if instance.drawn_lanes:
         return _drawn_quotes(instance, keys)
     names = ("from", "to", "carrier")
-    lanes = _cells(instance.lanes, names, keys, ("capacity", "lead_time"))
+    lanes = _cells(instance.lanes, names, keys, ("capacity", "lead_time", "minimum_charge"))
     rates = _cells(instance.rates, names, keys, ("min_quantity", "unit_cost"))
     return {
-        key: Quote(lane[-1][0], lane[-1][1], sorted(dict(tiers).items()))
+        key: Quote(lane[-1][0], lane[-1][1], lane[-1][2] or 0.0, sorted(dict(tiers).items()))
         for key, lane, tiers in zip(keys, lanes, rates, strict=True)
         if lane and tiers
     }
@@ -72,6 +73,6 @@ def _drawn_quotes(instance: Instance, keys: Sequence[LaneKey]) -> dict[LaneKey, 
         leg = [key for key in keys if key[2] in origins and key[3] in ends and key[4] in carriers]
         if leg:
             terms = draw(instance.drawn_lanes[0], inbound, *map(hashed, zip(*leg, strict=True)))
-            for key, capacity, lead, *tiers in zip(leg, *(t.tolist() for t in terms), strict=True):
-                found[key] = Quote(capacity, lead, list(zip(*tiers, strict=True)))
+            for key, *lane, starts, rates in zip(leg, *(t.tolist() for t in terms), strict=True):
+                found[key] = Quote._make([*lane, list(zip(starts, rates, strict=True))])
     return found

@@ -1,13 +1,13 @@
 """The rows of a discount shipping instance."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, NamedTuple, Protocol
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from planbound.instances.columnar import Columnar
 from planbound.instances.columns import NUMERIC, Allowed, Amount, Count, Id, Ordinal, Positive
-from planbound.instances.tables import Row
+from planbound.instances.tables import Row, as_written
 
 MOST_CARRIERS = 200
 
@@ -28,7 +28,7 @@ class Demand(Row):
     product: Id
     period: Ordinal
     customer: Id
-    quantity: Count
+    quantity: Annotated[Amount, AfterValidator(as_written)]  # a whole one stays an int
     production_lead_time: Amount
 
 
@@ -56,8 +56,11 @@ class OnLane(Scoped):
 
 
 class Lane(OnLane):
+    rules: ClassVar[tuple[str, ...]] = ("minimum_charge",)
+
     capacity: Amount
     lead_time: Amount
+    minimum_charge: Amount | None = None
 
 
 class Rate(OnLane):
@@ -68,6 +71,8 @@ class Rate(OnLane):
 class DrawnLanes(Row):
     """In place of lanes and rates that are too many to list: how to draw each of them."""
 
+    rules: ClassVar[tuple[str, ...]] = ("minimum_charge",)
+
     seed: Annotated[int, Field(ge=0), NUMERIC, Allowed("a whole number from 0")]
     carriers: Annotated[int, Field(ge=1, le=MOST_CARRIERS), NUMERIC, Allowed("1 to 200")]
     tiers: Annotated[int, Field(ge=1, le=4), NUMERIC, Allowed("1 to 4")]
@@ -75,6 +80,7 @@ class DrawnLanes(Row):
     inbound_span: Count
     outbound_from: Count
     outbound_span: Count
+    minimum_charge: Count = 0
 
 
 class Ids(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from planbound.instances.arrays import Ints
+from planbound.instances.arrays import Floats, Ints
 from planbound.instances.discount.blocks import Tiers
-from planbound.instances.discount.network import Network
+from planbound.instances.discount.network import Network, in_quantities
 
 
 def base_model(network: Network, numbers: Iterable[int]) -> Any:
@@ -30,11 +30,25 @@ def add_objective(model: Any, network: Network, making: Any, vehicles: Any) -> N
 
 
 def tier_names(
-    tiers: Tiers, origins: Sequence[str], ends: Sequence[str], carriers: Sequence[str]
-) -> list[tuple[str, str, str, int]]:
+    tiers: Tiers, unit: float, origins: Sequence[str], ends: Sequence[str], carriers: Sequence[str]
+) -> list[tuple[str, str, str, float]]:
     """From, to, carrier and the least quantity."""
-    columns = (column.tolist() for column in tiers[:4])
-    return [(origins[a], ends[b], carriers[c], low) for a, b, c, low in zip(*columns, strict=True)]
+    lanes = zip(*(column.tolist() for column in tiers[:3]), strict=True)
+    lows = zip(lanes, in_quantities(tiers.low, unit), strict=True)
+    return [(origins[a], ends[b], carriers[c], low) for (a, b, c), low in lows]
+
+
+def minimum_charges(block: Any, charges: Floats, used: Iterable[Any]) -> Any:
+    """What the tiers pay in which the quantity times the rate is below the lane's minimum."""
+    charging = [(c, x) for c, x in zip(charges.tolist(), used, strict=True) if c]
+    if not charging:
+        return 0
+    block.charged = pyo.Var(domain=pyo.NonNegativeReals)
+    block.minimum_charge = pyo.Constraint(
+        expr=block.charged == sum(charge * chosen for charge, chosen in charging),
+        doc="Ours: a lane in use pays at least its minimum charge",
+    )
+    return block.charged
 
 
 def grouped(items: Iterable[Any], *keys: Ints) -> dict[Any, list[Any]]:

@@ -9,9 +9,15 @@ import pyomo.environ as pyo
 
 from planbound.instances.discount import Plan
 from planbound.instances.discount.blocks import Block, Tiers
-from planbound.instances.discount.network import Network, Routing
+from planbound.instances.discount.network import Network, Routing, in_quantities
 from planbound.instances.discount.plan import Inbound, Outbound
-from planbound.models.discount.common import add_objective, base_model, tier_names, weighted
+from planbound.models.discount.common import (
+    add_objective,
+    base_model,
+    minimum_charges,
+    tier_names,
+    weighted,
+)
 from planbound.models.formulation import Value, Values
 
 
@@ -93,13 +99,15 @@ class _Leg:
     """The lanes and price levels of one leg. The paper states both legs alike."""
 
     def __init__(
-        self, leg: Any, network: Network, tiers: Tiers, names: list[tuple[str, str, str, int]]
+        self, leg: Any, network: Network, tiers: Tiers, unit: float, names: list[Any]
     ) -> None:
         reached = (tiers.low <= tiers.high) & (tiers.high > 0)
         tiers, names = tiers.at(reached), [names[k] for k in np.flatnonzero(reached)]
         self._leg, self.high = leg, dict(zip(names, tiers.high.tolist(), strict=True))
-        low = dict(zip(names, network.widened(tiers.low, upper=False).tolist(), strict=True))
-        high = dict(zip(names, network.widened(tiers.high).tolist(), strict=True))
+        low = dict(zip(names, network.widened(tiers.low, unit, upper=False), strict=True))
+        high = dict(zip(names, network.widened(tiers.high, unit), strict=True))
+        self._unit, self.charge = unit, dict(zip(names, tiers.charge.tolist(), strict=True))
+        amounts = pyo.NonNegativeIntegers if unit == 1 else pyo.NonNegativeReals
         self.lead_time = {n[:3]: t for n, t in zip(names, tiers.lead_time.tolist(), strict=True)}
         self.levels: dict[Any, list[Any]] = defaultdict(list)
         self.lanes: dict[Any, list[Any]] = defaultdict(list)
@@ -109,17 +117,18 @@ class _Leg:
             self.lanes[lane[:2]].append(lane)
         lanes, levels = list(self.levels), self.levels
         most = {lane: (0, high[levels[lane][-1]]) for lane in lanes}
-        leg.amount = pyo.Var(lanes, domain=pyo.NonNegativeIntegers, bounds=most, doc="NP or ND")
+        leg.amount = pyo.Var(lanes, domain=amounts, bounds=most, doc="NP or ND")
         leg.used = pyo.Var(lanes, domain=pyo.Binary, doc="WP or WD")
         leg.amount_at = pyo.Var(
             names,
-            domain=pyo.NonNegativeIntegers,
+            domain=amounts,
             bounds={n: (0, high[n]) for n in names},
             doc="QP or QD",
         )
         leg.level = pyo.Var(names, domain=pyo.Binary, doc="X or Y")
         self.time = weighted(self.lead_time.values(), leg.used.values())
-        self.cost = weighted(tiers.unit_cost, leg.amount_at.values())
+        self.cost = weighted(tiers.unit_cost / unit, leg.amount_at.values())
+        self.cost += minimum_charges(leg, tiers.charge, leg.level.values())
 
         @leg.Constraint(list(self.lanes))
         def one_carrier(b: Any, *pair: str) -> Any:
@@ -156,10 +165,16 @@ class _Leg:
         pairs = ((origin, end) for origin in origins for end in ends)
         return sum(variables[lane] for pair in pairs for lane in self.lanes.get(pair, ()))
 
-    def values(self, lane: tuple[str, str, str], amount: int) -> Iterator[tuple[Any, float]]:
-        leg, level = self._leg, next(n for n in self.levels[lane] if amount <= self.high[n])
-        yield from ((leg.amount[lane], amount), (leg.amount_at[level], amount))
-        yield from ((leg.used[lane], 1), (leg.level[level], 1))
+    def values(self, shipments: list[tuple[Any, int]]) -> Iterator[tuple[Any, float]]:
+        """Of lanes with their whole units."""
+        leg, charged = self._leg, 0.0
+        for lane, units in shipments:
+            level = next(name for name in self.levels[lane] if units <= self.high[name])
+            charged, amount = charged + self.charge[level], units * self._unit
+            yield from ((leg.amount[lane], amount), (leg.amount_at[level], amount))
+            yield from ((leg.used[lane], 1), (leg.level[level], 1))
+        if charged:
+            yield leg.charged, charged
 
 
 class _Part:
@@ -173,11 +188,10 @@ class _Part:
         makers, distributors, _, carriers = self._ids
         customers, first, second = block.customers, block.inbound, block.outbound
         part.inbound, part.outbound = pyo.Block(), pyo.Block()
-        self._first = _Leg(
-            part.inbound, network, first, tier_names(first, makers, distributors, carriers)
-        )
-        names = tier_names(second, distributors, customers, carriers)
-        self._second = _Leg(part.outbound, network, second, names)
+        names = tier_names(first, block.unit, makers, distributors, carriers)
+        self._first = _Leg(part.inbound, network, first, block.unit, names)
+        names = tier_names(second, block.unit, distributors, customers, carriers)
+        self._second = _Leg(part.outbound, network, second, block.unit, names)
         part.produces = pyo.Var(makers, domain=pyo.Binary, doc="V")
         part.receives = pyo.Var(distributors, domain=pyo.Binary, doc="W")
         part.makes = pyo.Var(customers, makers, domain=pyo.Binary, doc="XP")
@@ -192,11 +206,10 @@ class _Part:
     def _add_flows(self) -> None:
         part, block, first, second = self._part, self._block, self._first, self._second
         makers, distributors, customers = *self._ids[:2], block.customers
-        demand = dict(zip(customers, block.demand.tolist(), strict=True))
-        capacity = dict(zip(makers, self._network.widened(block.production).tolist(), strict=True))
-        capacity |= zip(
-            distributors, self._network.widened(block.distribution).tolist(), strict=True
-        )
+        demand = dict(zip(customers, in_quantities(block.demand, block.unit), strict=True))
+        limits = self._network.widened(np.append(block.production, block.distribution), block.unit)
+        making = dict(zip(makers, limits, strict=False))
+        capacity = dict(zip(distributors, limits[len(makers) :], strict=True))
 
         @part.Constraint(customers)
         def demand_met(b: Any, k: str) -> Any:
@@ -206,7 +219,7 @@ class _Part:
         @part.Constraint(makers)
         def production_capacity(b: Any, i: str) -> Any:
             """(4)"""
-            return first.total(b.inbound.amount, [i], distributors) <= capacity[i] * b.produces[i]
+            return first.total(b.inbound.amount, [i], distributors) <= making[i] * b.produces[i]
 
         @part.Constraint(distributors)
         def distribution_capacity(b: Any, j: str) -> Any:
@@ -287,17 +300,19 @@ class _Part:
 
     def values(self, routing: Routing) -> Iterator[tuple[Any, float]]:
         part, block, (makers, distributors, _, carriers) = self._part, self._block, self._ids
-        loads = np.bincount(routing.maker, block.demand)
+        loads, inbound, outbound = np.bincount(routing.maker, block.demand), [], []
         for i in np.flatnonzero(loads):
             pair = makers[i], distributors[routing.distributor[i]]
-            yield from self._first.values((*pair, carriers[routing.inbound_carrier[i]]), loads[i])
+            inbound.append(((*pair, carriers[routing.inbound_carrier[i]]), loads[i]))
             yield from ((part.produces[pair[0]], 1), (part.sends[pair], 1))
         yield from ((part.receives[distributors[j]], 1) for j in set(routing.distributor) - {-1})
         for k, (customer, i) in enumerate(zip(block.customers, routing.maker, strict=True)):
             way = distributors[routing.distributor[i]], customer
             lane = (*way, carriers[routing.outbound_carrier[k]])
-            yield from self._second.values(lane, block.demand[k])
+            outbound.append((lane, block.demand[k]))
             yield part.makes[customer, makers[i]], 1
+        yield from self._first.values(inbound)
+        yield from self._second.values(outbound)
 
 
 def _within_demand(block: Block) -> Block:

@@ -15,6 +15,7 @@ from planbound.models.discount.common import (
     add_objective,
     base_model,
     grouped,
+    minimum_charges,
     tier_names,
     weighted,
 )
@@ -79,11 +80,11 @@ class Part:
         self._part, self._network, self._block, self._pools = part, network, block, pools
         makers, distributors, _, carriers = network.instance.ids
         first, second = block.inbound, block.outbound.at(pools.lane)
-        inbound = tier_names(first, makers, distributors, carriers)
-        lanes = tier_names(second, distributors, block.customers, carriers)
+        inbound = tier_names(first, block.unit, makers, distributors, carriers)
+        lanes = tier_names(second, block.unit, distributors, block.customers, carriers)
         outbound = [(pools.names[p], *n[:3]) for p, n in zip(pools.pool, lanes, strict=True)]
         part.ships = pyo.Var(inbound, domain=pyo.Binary)
-        most = dict(zip(inbound, network.widened(first.high).tolist(), strict=True))
+        most = dict(zip(inbound, network.widened(first.high, block.unit), strict=True))
         part.load = pyo.Var(inbound, bounds=lambda b, *tier: (0, most[tier]))
         part.delivers = pyo.Var(outbound, domain=pyo.Binary)
         part.sends = pyo.Var(range(len(pools.names)), domain=pyo.Binary)
@@ -99,8 +100,11 @@ class Part:
             expr=weighted(first.lead_time, self._ships) + weighted(second.lead_time, self._delivers)
         )
         part.transport = pyo.Expression(
-            expr=weighted(first.unit_cost, self._load)
+            expr=weighted(first.unit_cost / block.unit, self._load)
             + weighted(second.unit_cost * second.low, self._delivers)
+            + minimum_charges(
+                part, np.append(first.charge, second.charge), self._ships + self._delivers
+            )
         )
 
     @staticmethod
@@ -109,8 +113,8 @@ class Part:
 
     def _add_tiers(self, names: list[Any]) -> None:
         first, number = self._block.inbound, {name: k for k, name in enumerate(names)}
-        low = self._network.widened(first.low, upper=False).tolist()
-        high = self._network.widened(first.high).tolist()
+        low = self._network.widened(first.low, self._block.unit, upper=False)
+        high = self._network.widened(first.high, self._block.unit)
 
         @self._part.Constraint(names)
         def tier_reached(b: Any, *tier: Any) -> Any:
@@ -131,9 +135,8 @@ class Part:
         leaving = grouped(range(len(pools.pool)), pools.pool)
         for pool, tiers in grouped(range(len(pools.of_tier)), pools.of_tier).items():
             part.sent[pool] = self._sends[pool] == sum(self._ships[k] for k in tiers)
-            passing = weighted(
-                second.low[leaving[pool]], (self._delivers[k] for k in leaving[pool])
-            )
+            amounts = second.low[leaving[pool]] * self._block.unit
+            passing = weighted(amounts, (self._delivers[k] for k in leaving[pool]))
             part.balance[pool] = sum(self._load[k] for k in tiers) == passing
         for (pool, customer), lanes in grouped(self._delivers, pools.pool, second.end).items():
             part.supplied[pool, self._block.customers[customer]] = sum(lanes) <= self._sends[pool]
@@ -147,7 +150,7 @@ class Part:
         for number, customer in enumerate(block.customers):
             lanes = serving[number]
             part.served[customer] = sum(lanes) == 1 if lanes else pyo.Constraint.Infeasible
-        capacity = self._network.widened(block.distribution).tolist()
+        capacity = self._network.widened(block.distribution, block.unit)
         for j, loads in grouped(self._load, block.inbound.end).items():
             part.capacity[ids.distributors[j]] = sum(loads) <= capacity[j]
 
@@ -181,8 +184,10 @@ class Part:
         for tier in tiers:
             yield self._ships[tier], 1
             yield self._sends[pools.of_tier[tier]], 1
-            yield self._load[tier], loads[block.inbound.origin[tier]]
+            yield self._load[tier], loads[block.inbound.origin[tier]] * block.unit
         yield from ((self._delivers[k], 1) for k in deliveries)
+        if charged := block.inbound.charge[tiers].sum() + block.outbound.charge[chosen[1]].sum():
+            yield self._part.charged, charged
         if block.lead_times.size:
             distributors = self._network.instance.ids.distributors
             yield from ((self._part.receives[distributors[j]], 1) for j in block.inbound.end[tiers])
