@@ -6,7 +6,17 @@ from matplotlib.axes import Axes
 
 from planbound.instances.multibatch import Instance, Plan
 from planbound.instances.multibatch.plan import timed_batches, timed_runs
-from planbound.report.drawing import GREY, Bar, Picture, colours, gantt, height_for, legend
+from planbound.report.drawing import (
+    GREEN,
+    GREY,
+    ORANGE,
+    Bar,
+    Picture,
+    colours,
+    gantt,
+    height_for,
+    legend,
+)
 
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:
@@ -14,11 +24,14 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
         height_for(len(instance.suppliers) + 1),
         height_for(len(instance.vehicles)),
     )
+    dues = sum(order.due is not None for order in instance.orders)
+    late = Picture("Due times", partial(plot_lateness, instance, plan), height_for(dues))
     return [
         Picture(
             "Each supplier's orders, by vehicle", partial(plot_suppliers, instance, plan), suppliers
         ),
         Picture("Each vehicle's batches", partial(plot_batches, instance, plan), vehicles),
+        *[late] * bool(dues),
     ]
 
 
@@ -49,6 +62,18 @@ def plot_batches(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes
         {"batch, and its orders": shade.get(rows[0] if rows else "", GREY)}
         | {"waiting (darker)": "#00000044", "delivery": ends},
     )
+    return _until_last_delivery(instance, plan, ax)
+
+
+def plot_lateness(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
+    """For each order with a due time, from that to its delivery."""
+    delivery = {s.order: b.delivery for b in timed_batches(instance, plan) for s in b.stops}
+    dues = sorted((o.due, o.id) for o in instance.orders if o.due is not None and o.id in delivery)
+    bars = [Bar(order, delivery[order], due, GREEN) for due, order in dues]
+    bars += [Bar(order, due, delivery[order], ORANGE) for due, order in dues]
+    ax = gantt(ax, [order for _, order in dues], bars, "order")
+    (marks,) = ax.plot([due for due, _ in dues], range(len(dues)), "k|", ms=5)
+    legend(ax, {"due": marks, "delivered early by": GREEN, "delivered late by": ORANGE})
     return _until_last_delivery(instance, plan, ax)
 
 

@@ -8,6 +8,16 @@ import planbound as pb
 
 
 def tiny_tables(seed):
+    """From seed 1000 on, with due times."""
+    tables, rng = _papers_tables(seed), random.Random(-seed)
+    if seed >= 1000:
+        for order in rng.sample(tables["orders"], rng.randint(2, 3)):
+            order["due"] = rng.choice([0, 8, 15.5, 25, 40, 70])
+        tables["settings"]["lateness_weight"] = rng.choice([0.5, 1, 2, 7.5])
+    return tables
+
+
+def _papers_tables(seed):
     """By turns one-way roads, eligibility, fractions, and orders of no size or no work."""
     rng = random.Random(seed)
     orders, suppliers, vehicles = rng.choice(
@@ -77,13 +87,15 @@ def all_outcomes(tables):
             for k, is_end in zip(string, [*ends, True], strict=False):
                 leg, at = distance.get((at, made[k][0]), 0), made[k][0]
                 clock, driven = max(clock + leg / vehicle["speed"], made[k][1]), driven + leg
-                batch.append(orders[k]["size"])
-                if sum(batch) > vehicle["capacity"] + 1e-9:
+                batch.append(orders[k])
+                if sum(order["size"] for order in batch) > vehicle["capacity"] + 1e-9:
                     break
                 if is_end:
                     leg, at = distance[at, "factory"], "factory"
                     clock, driven = clock + leg / vehicle["speed"], driven + leg
-                    times, batch = times + clock * len(batch), []
+                    late = sum(max(clock - order.get("due", clock), 0) for order in batch)
+                    late *= tables["settings"].get("lateness_weight", 1)
+                    times, batch = times + clock * len(batch) + late, []
             else:
                 yield times, driven * vehicle["fuel_per_distance"]
 
@@ -117,5 +129,5 @@ def brute_force(tables):
     for times, fuel in sorted(all_outcomes(tables)):
         if not front or fuel < front[-1][1] * (1 - 1e-11):
             front.append((times, fuel))
-    time_weight, fuel_weight = tables["settings"].values()
+    time_weight, fuel_weight = (tables["settings"][f"{name}_weight"] for name in ("time", "fuel"))
     return min(time_weight * t + fuel_weight * f for t, f in front), front

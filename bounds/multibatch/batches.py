@@ -118,7 +118,7 @@ class _Program:
             uses[0][2] - network.distance[-1, uses[0][0]] / speed,
             clock + home / speed,
         )
-        cost = network.time_weight * members.sum() * back
+        cost = network.time_weight * (members @ (back + network.lateness(slice(None), back)))
         cost += network.fuel_weight * network.fuel[v] * (driven + home)
         times = self.timeline.entries(*uses, (network.suppliers + v, departure, back))
         return cost / self._money, np.append(members, times)

@@ -17,7 +17,7 @@ import numpy as np
 from planbound.bounds.multibatch.choices import Choices, sets_and_choices
 from planbound.bounds.multibatch.master import Relaxed
 from planbound.bounds.multibatch.sets import Sets
-from planbound.bounds.multibatch.stops import NOT_LAST, Prices, Terms, price_from
+from planbound.bounds.multibatch.stops import NOT_LAST, Prices, Terms, lateness_cost, price_from
 from planbound.compiled.jit import inner, kernel
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.exchange import Exchange
@@ -50,7 +50,7 @@ class Vehicles(NamedTuple):
     free: Floats  # from when
     place: Ints
     load: Floats
-    on_board: Floats  # orders
+    on_board: Ints  # orders, as bits
     credit: Floats  # minus the price of its time and room that are left
     owed: Floats  # by its open batch, for the shortest way home
 
@@ -117,8 +117,9 @@ def _new_pass(network: Network, relaxed: Relaxed, threshold: float, most_fuel: f
 
 
 def _new_vehicles(size: int) -> Vehicles:
-    free, load, count, credit, owed = np.zeros((5, size))
-    return Vehicles(free, np.zeros(size, np.int64), load, count, credit, owed)
+    free, load, credit, owed = np.zeros((4, size))
+    place, on_board = np.zeros((2, size), np.int64)
+    return Vehicles(free, place, load, on_board, credit, owed)
 
 
 def _pickups(choices: Choices, search: Pass) -> list[tuple[int, int, int, int]]:
@@ -203,7 +204,7 @@ def _make_stop(
     nodes, vehicles, orders = search.nodes, search.vehicles, search.nodes.subset[depth]
     s, v = choices.supplier[orders, choice], choices.vehicle[orders, choice]
     place, left = vehicles.place[v], nodes.left[depth] ^ orders
-    load, count = vehicles.load[v] + sets.size[orders], vehicles.on_board[v] + sets.orders[orders]
+    load, batch = vehicles.load[v] + sets.size[orders], vehicles.on_board[v] | orders
     open_batches = nodes.open_batches[depth] + goes_on - (vehicles.on_board[v] > 0)
     if place == s or load > terms.room[v] or open_batches > sets.orders[left]:
         return False
@@ -219,13 +220,14 @@ def _make_stop(
         return False
 
     # A batch that goes on owes its shortest way home, and is credited for the stops still to come.
-    due = terms.time_weight * count * (pickup + terms.home[goes_on, s] / terms.speed[v])
+    delivery = pickup + terms.home[goes_on, s] / terms.speed[v]
+    owed = terms.time_weight * sets.orders[batch] * delivery + lateness_cost(terms, batch, delivery)
     free = pickup + terms.after[goes_on, s] / terms.speed[v]
     credit = -price_from(prices, len(terms.pace) + v, free)
     if goes_on:
-        due += terms.fuel_weight * terms.fuel[v] * terms.after[NOT_LAST, s]
+        owed += terms.fuel_weight * terms.fuel[v] * terms.after[NOT_LAST, s]
         credit -= prices.balance[v] + prices.load[v] * (terms.room[v] - load)
-    cost = terms.fuel_weight * burnt + due - vehicles.owed[v]
+    cost = terms.fuel_weight * burnt + owed - vehicles.owed[v]
     making = price_from(prices, s, search.line[s]) - price_from(prices, s, ready)
     bound = nodes.bound[depth] + cost + making + credit - vehicles.credit[v] - choices.price[orders]
     # No order that is left is picked up sooner than this one.
@@ -241,8 +243,8 @@ def _make_stop(
     nodes.line_before[depth], search.line[s] = search.line[s], ready
     _copy_vehicle(vehicles, v, search.vehicles_before, depth)
     vehicles.free[v], vehicles.place[v] = (pickup, s) if goes_on else (free, len(terms.pace))
-    vehicles.load[v], vehicles.on_board[v] = load * goes_on, count * goes_on
-    vehicles.credit[v], vehicles.owed[v] = credit, due * goes_on
+    vehicles.load[v], vehicles.on_board[v] = load * goes_on, batch * goes_on
+    vehicles.credit[v], vehicles.owed[v] = credit, owed * goes_on
     return True
 
 

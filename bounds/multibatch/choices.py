@@ -7,7 +7,14 @@ import numpy as np
 
 from planbound.bounds.multibatch.master import Relaxed
 from planbound.bounds.multibatch.sets import Sets, all_sets, cheapest_splits
-from planbound.bounds.multibatch.stops import ROLES, Prices, Terms, price_from, vehicle_charge
+from planbound.bounds.multibatch.stops import (
+    ROLES,
+    Prices,
+    Terms,
+    lateness_cost,
+    price_from,
+    vehicle_charge,
+)
 from planbound.compiled.jit import kernel
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.multibatch.network import Network
@@ -61,10 +68,9 @@ def _least_reduced_costs(
                 weight = terms.time_weight * sets.orders[orders]
                 for v in range(least.shape[2] if begin >= 0 else 0):
                     for role in range(ROLES):
-                        cost = (
-                            own
-                            + charge[v, role]
-                            + weight * (start + terms.home[role, s] / terms.speed[v])
-                        )
+                        delivery = start + terms.home[role, s] / terms.speed[v]
+                        cost = own + charge[v, role] + weight * delivery
                         cost += prices.load[v] * sets.size[orders] if role else 0.0
-                        least[orders, s, v] = min(least[orders, s, v], cost)
+                        if cost < least[orders, s, v]:
+                            cost += lateness_cost(terms, orders, delivery)
+                            least[orders, s, v] = min(least[orders, s, v], cost)

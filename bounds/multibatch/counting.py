@@ -16,7 +16,7 @@ def counting_bound(instance: Instance) -> float:
 def network_bound(network: Network) -> float:
     if not network.orders:
         return 0.0
-    times = max(_supplier_times(network), _vehicle_times(network))
+    times = max(_supplier_times(network), _vehicle_times(network)) + _least_lateness(network)
     fuel = least_fuel(network, np.array([network.size.sum()]))[0]
     return float(network.time_weight * times + network.fuel_weight * fuel)
 
@@ -25,6 +25,13 @@ def least_fuel(network: Network, loads: Floats) -> Floats:
     """To fetch each load: at least one batch, and no less per unit than the best full vehicle."""
     batch = network.fuel * np.add(*network.shortest_ways).min()
     return np.maximum(batch.min(), loads * (batch / network.room).min())
+
+
+def _least_lateness(network: Network) -> float:
+    """Of each order, if it is made first and fetched by the quickest vehicle."""
+    out, back = (way / network.speed.max() for way in network.shortest_ways)
+    delivery = np.where(network.eligible, np.maximum(network.making_times(), out) + back, np.inf)
+    return float(network.lateness(slice(None), delivery.min(axis=1)).sum())
 
 
 def _supplier_times(network: Network) -> float:

@@ -1,4 +1,7 @@
-"""The most valuable sets of orders, for each count, size and amount of work."""
+"""The most valuable sets of orders, for each weight, size and amount of work.
+
+Without due times each order weighs 1; see `slabs`.
+"""
 
 from typing import NamedTuple
 
@@ -24,7 +27,7 @@ class Grid(NamedTuple):
 
 
 class Sets(NamedTuple):
-    front: Ints  # [count, size, k]: the sets that no other beats in both work and value, by work
+    front: Ints  # [weight, size, k]: the sets that no other beats in both work and value, by work
     length: Ints
     value: Floats  # by set
     link: Ints  # by set: its work, its last order, and the set without that
@@ -32,7 +35,7 @@ class Sets(NamedTuple):
 
 
 def new_grid(size: Floats, work: Floats, room: float) -> Grid:
-    """An order of far more work than the others counts as having less, which is a relaxation."""
+    """An order of far more work than the others totals as having less, which is a relaxation."""
     longest = ordinary(work).max()
     size_step, work_step = _step(size, min(room, size.sum())), _step(work, longest)
     whole = [
@@ -48,10 +51,11 @@ def _step(values: Floats, largest: float) -> float:
     return float(divisor if divisor * (FINEST + 1) > largest else largest / FINEST or 1)
 
 
-def sets_shape(grid: Grid, room: float) -> tuple[int, int, int]:
+def sets_shape(grid: Grid, room: float, heaviest: int) -> tuple[int, int, int]:
     steps = min(int(room / grid.size_step + 1e-9), int(grid.size.sum()))
     count = int(np.searchsorted(np.sort(grid.size).cumsum(), steps, side="right"))
-    return count + 1, steps + 1, count * int(grid.work.max() - grid.work.min()) + 1
+    spread = grid.work.max() - (grid.work.min() if heaviest == 1 else 0)
+    return heaviest * count + 1, steps + 1, count * int(spread) + 1
 
 
 def new_sets(shape: tuple[int, int, int]) -> Sets:
@@ -69,30 +73,30 @@ def orders_of(sets: Sets, number: int) -> list[int]:
 
 
 @kernel
-def fill_sets(grid: Grid, orders: Ints, value: Floats, sets: Sets) -> bool:
+def fill_sets(grid: Grid, orders: Ints, weight: Ints, value: Floats, sets: Sets) -> bool:
     """A knapsack over the given orders. Set 0 is the empty one. False if room ran out."""
-    counts, sizes = sets.length.shape
-    for count in range(counts):
+    totals, sizes = sets.length.shape
+    for total in range(totals):
         for size in range(sizes):
-            sets.length[count, size] = count == 0 and size == 0
+            sets.length[total, size] = total == 0 and size == 0
     used = 1
     for order in orders:
-        for count in range(counts - 1, 0, -1):
+        for total in range(totals - 1, weight[order] - 1, -1):
             for size in range(grid.size[order], sizes):
-                if sets.length[count - 1, size - grid.size[order]]:
+                if sets.length[total - weight[order], size - grid.size[order]]:
                     if used + len(sets.merged) > len(sets.value):
                         return False
-                    used = _merge(grid, sets, count, size, order, value[order], used)
+                    used = _merge(grid, sets, total, size, order, weight[order], value[order], used)
     return True
 
 
 @inner
 def _merge(
-    grid: Grid, sets: Sets, count: int, size: int, order: int, gain: float, used: int
+    grid: Grid, sets: Sets, total: int, size: int, order: int, weight: int, gain: float, used: int
 ) -> int:
-    own = sets.front[count, size, : sets.length[count, size]]
+    own = sets.front[total, size, : sets.length[total, size]]
     smaller = size - grid.size[order]
-    grown = sets.front[count - 1, smaller, : sets.length[count - 1, smaller]]
+    grown = sets.front[total - weight, smaller, : sets.length[total - weight, smaller]]
     a, b, kept, highest = 0, 0, 0, -np.inf
     while a < len(own) or b < len(grown):
         work = sets.link[grown[b], WORK] + grid.work[order] if b < len(grown) else 1 << 60
@@ -111,6 +115,6 @@ def _merge(
             sets.merged[kept], highest, kept = number, sets.value[number], kept + 1
             used += number == used
     for k in range(kept):
-        sets.front[count, size, k] = sets.merged[k]
-    sets.length[count, size] = kept
+        sets.front[total, size, k] = sets.merged[k]
+    sets.length[total, size] = kept
     return used

@@ -7,12 +7,13 @@
           Σ_s u_rts x_s  ≤ the period t      each supplier or vehicle r, and period    dual τ_rt
 
 A stop's reduced cost is that of its time and role, less the π of its orders. For each supplier and
-end time, pricing is then a knapsack over the orders' count, size and work.
+end time, pricing is then a knapsack over the orders' count, size and work. `slabs` keeps it one
+with due times.
 """
 
 from itertools import count, groupby
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,7 @@ from planbound.bounds.master import StabilisedMaster
 from planbound.bounds.multibatch import groups
 from planbound.bounds.multibatch.counting import network_bound
 from planbound.bounds.multibatch.pricing import Found, Scratch, price_stops
+from planbound.bounds.multibatch.slabs import Slab, slabs_of
 from planbound.bounds.multibatch.stops import (
     NOT_FIRST,
     NOT_LAST,
@@ -33,7 +35,7 @@ from planbound.bounds.multibatch.stops import (
 from planbound.bounds.multibatch.timeline import Timeline, geometric
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.bounds.watch import watching
-from planbound.instances.arrays import Floats
+from planbound.instances.arrays import Floats, Ints
 from planbound.instances.exchange import Exchange
 from planbound.instances.multibatch import Plan
 from planbound.instances.multibatch.network import Network
@@ -69,11 +71,13 @@ class Stop(NamedTuple):
 def relax(network: Network, exchange: Exchange) -> Relaxed | None:
     """Price to the end, offering each bound on the way."""
     grid = groups.new_grid(network.size, network.work, network.room.max())
-    shape = groups.sets_shape(grid, network.room.max())
+    timeline = Timeline(network, exchange)
+    slabs = slabs_of(network, timeline.horizon)
+    shape = groups.sets_shape(grid, network.room.max(), int(slabs[-1].weight.max()))
     if np.prod(shape, dtype=float) > MOST_CELLS:
         exchange.note("a batch can hold too many orders for the bound by column generation")
         return None
-    master = Master(network, grid, groups.new_sets(shape), Timeline(network, exchange))
+    master = Master(network, grid, groups.new_sets(shape), timeline, slabs)
     if known := exchange.best():
         master.add_columns(master.stops_of(known.plan))
     generate_columns(master, watching(exchange, SOURCE)._replace(cutoff=lambda: inf), GENERATION)
@@ -88,7 +92,12 @@ class Master:
     stages = 2
 
     def __init__(
-        self, network: Network, grid: groups.Grid, sets: groups.Sets, timeline: Timeline
+        self,
+        network: Network,
+        grid: groups.Grid,
+        sets: groups.Sets,
+        timeline: Timeline,
+        slabs: list[Slab],
     ) -> None:
         self._network, self._grid, self._sets, self._terms = network, grid, sets, new_terms(network)
         orders, vehicles, horizon = network.orders, network.vehicles, timeline.horizon
@@ -99,7 +108,7 @@ class Master:
         self._times = np.concatenate(
             [[min(soonest, first)], geometric(first, horizon, INTERVAL), [1e30]]
         )
-        self._timeline, self._turns = timeline, count(1)
+        self._timeline, self._slabs, self._turns = timeline, slabs, count(1)
         self.best: Relaxed | None = None
         self._first_period = orders + 2 * vehicles
         self.money = max(network_bound(network) / orders, 0.1 * TYPICAL) / 10
@@ -109,11 +118,10 @@ class Master:
         duals = 10.0 * (np.arange(len(limits)) < orders)
         self.master.add_rows(limits, sparse.csr_array((len(limits), 0)), duals, BOX)
         carries = timeline.carries(network.suppliers + vehicles)
-        lasting = sparse.block_array(
-            [[_substitutions(network, self._first_period), None], [None, carries]], format="csc"
-        )
+        substitutions, surcharges = _substitutions(network, self._first_period, horizon)
+        lasting = sparse.block_array([[substitutions, None], [None, carries]], format="csc")
         self._lasting = lasting.shape[1]
-        self.master.add_columns(np.zeros(self._lasting), lasting)
+        self.master.add_columns(np.pad(surcharges / self.money, (0, carries.shape[1])), lasting)
         self._scratch = Scratch(
             np.zeros((vehicles, ROLES)), np.zeros(sets.length.shape[0] * grid.work.max() + 1)
         )
@@ -138,21 +146,35 @@ class Master:
         Lowering each order's price by the least reduced cost per order makes all stops cost
         their price or more. The bound is then the orders' prices less that of all time.
         """
-        network, prices, sets = self._network, self._prices(duals * self.money), self._sets
+        prices, least = self._prices(duals * self.money), 0.0
         intervals = np.arange(turn % stride, len(self._times) - 1, stride)
-        best: list[tuple[float, Stop]] = []
-        least, filled = 0.0, np.array([-1])
+        best: dict[tuple[int, int, int], tuple[float, Stop]] = {}
+        for slab in self._slabs:
+            if (in_slab := self._price_slab(prices, slab, intervals, best)) is None:
+                return [], None
+            least = min(least, in_slab * slab.weight.max())
+        prices = prices._replace(order=prices.order + least)
+        bound = float(prices.order.sum() - prices.time_from[:, 0].sum())
+        stops = [stop for _, stop in sorted(best.values())[:STOPS_PER_ROUND]]
+        return stops, Relaxed(bound, self._terms, prices, self._times)
+
+    def _price_slab(
+        self, prices: Prices, slab: Slab, intervals: Ints, best: dict[Any, tuple[float, Stop]]
+    ) -> float | None:
+        """Improve `best`, by supplier, vehicle and period. None if the sets ran out of room."""
+        network, sets, least, filled = self._network, self._sets, 0.0, np.array([-1])
+        value = prices.order - network.time_weight * slab.fixed
         for supplier in range(network.suppliers):
             orders = np.flatnonzero(network.eligible[:, supplier])
             if not np.array_equal(orders, filled):
-                by_value = orders[np.argsort(-prices.order[orders], kind="stable")]
-                if not groups.fill_sets(self._grid, by_value, prices.order, sets):
-                    return [], None
+                by_value = orders[np.argsort(-value[orders], kind="stable")]
+                if not groups.fill_sets(self._grid, by_value, slab.weight, value, sets):
+                    return None
                 filled = orders
             shape = network.vehicles, len(self._timeline.lengths)
             found = Found(np.full(shape, -NEGATIVE * self.money), np.zeros((*shape, 3), np.int64))
             arguments = self._terms, prices, self._grid, sets, supplier, intervals, self._times
-            least = min(least, price_stops(*arguments, self._scratch, found))
+            least = min(least, price_stops(*arguments, slab[:2], self._scratch, found))
             # The best vehicle in each period, and the best period for each vehicle.
             places = [
                 *enumerate(found.cost.argmin(axis=1)),
@@ -160,13 +182,11 @@ class Master:
             ]
             for vehicle, period in dict.fromkeys(places):
                 number, role, interval = found.stop[vehicle, period].tolist()
-                if number:
+                place, cost = (supplier, vehicle, period), found.cost[vehicle, period]
+                if number and cost < best.get(place, (0.0,))[0]:
                     stop = Stop(groups.orders_of(sets, number), supplier, vehicle, role, interval)
-                    best.append((found.cost[vehicle, period], stop))
-        prices = prices._replace(order=prices.order + least)
-        bound = float(prices.order.sum() - prices.time_from[:, 0].sum())
-        stops = [stop for _, stop in sorted(best)[:STOPS_PER_ROUND]]
-        return stops, Relaxed(bound, self._terms, prices, self._times)
+                    best[place] = cost, stop
+        return least
 
     def stops_of(self, plan: Plan) -> list[Stop]:
         schedule = self._network.to_schedule(plan)
@@ -206,7 +226,9 @@ class Master:
         orders, s, v, role, interval = stop
         start, end = self._times[interval : interval + 2]
         before, after, speed = terms.before[role, s], terms.after[role, s], terms.speed[v]
-        cost = terms.time_weight * len(orders) * (start + terms.home[role, s] / speed)
+        delivery = start + terms.home[role, s] / speed
+        slab = next(slab for slab in self._slabs if delivery < slab.end)
+        cost = terms.time_weight * (slab.weight[orders] * delivery + slab.fixed[orders]).sum()
         cost += terms.fuel_weight * terms.fuel[v] * (before + after)
         rows = np.zeros(self._first_period)
         rows[orders] = 1
@@ -218,8 +240,11 @@ class Master:
         return cost, np.append(rows, self._timeline.entries((s, end - work, end), driving))
 
 
-def _substitutions(network: Network, rows: int) -> sparse.csc_array:
-    """For each order, the next one of its size and the next smaller one that are no more work."""
+def _substitutions(network: Network, rows: int, horizon: float) -> tuple[sparse.csc_array, Floats]:
+    """For each order, the next one of its size and the next smaller one that are no more work.
+
+    Each costs the most lateness that it can add.
+    """
     pairs, size, work = [], network.size, network.work
     for j in range(network.orders):
         alike = (network.eligible == network.eligible[j]).all(axis=1) & (work <= work[j])
@@ -233,4 +258,6 @@ def _substitutions(network: Network, rows: int) -> sparse.csc_array:
         np.array(pairs, np.int64).ravel(),
         2 * np.arange(len(pairs) + 1),
     )
-    return sparse.csc_array(entries, shape=(rows, len(pairs)))
+    stand_in, replaced = np.array(pairs, np.int64).reshape(-1, 2).T
+    lateness = network.lateness(stand_in, np.minimum(network.due[replaced], horizon))
+    return sparse.csc_array(entries, shape=(rows, len(pairs))), network.time_weight * lateness

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.multibatch.sets import Sets
-from planbound.bounds.multibatch.stops import Prices, Terms, price_from
+from planbound.bounds.multibatch.stops import Prices, Terms, lateness_cost, price_from
 from planbound.compiled.jit import inner, kernel
 from planbound.instances.arrays import Floats, Ints
 
@@ -74,7 +74,7 @@ def route_batches(
                     + terms.time_weight * sets.orders[orders] * back
                 )
                 if cost - prices.time_from[resource, 0] < best[orders]:
-                    cost -= price_from(prices, resource, back)
+                    cost += lateness_cost(terms, orders, back) - price_from(prices, resource, back)
                     if cost < best[orders]:
                         best[orders], ends[orders, 0], ends[orders, 1] = cost, s, k
         for s in range(suppliers):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.compiled.jit import inner
+from planbound.compiled.jit import inner, lowest_bit
 from planbound.instances.arrays import Floats
 from planbound.instances.multibatch.network import Network
 
@@ -25,6 +25,8 @@ class Terms(NamedTuple):
     room: Floats
     time_weight: float
     fuel_weight: float
+    due: Floats  # by order
+    lateness_rate: float  # 0 without due times
 
 
 class Prices(NamedTuple):
@@ -54,7 +56,19 @@ def new_terms(network: Network) -> Terms:
         room=network.room,
         time_weight=network.time_weight,
         fuel_weight=network.fuel_weight,
+        due=network.due,
+        lateness_rate=float(network.time_weight * network.lateness_weight * network.has_dues),
     )
+
+
+@inner
+def lateness_cost(terms: Terms, orders: int, delivery: float) -> float:
+    """Of a set of orders, given as bits."""
+    late = 0.0
+    while orders and terms.lateness_rate:
+        late += max(delivery - terms.due[lowest_bit(orders)], 0.0)
+        orders &= orders - 1
+    return terms.lateness_rate * late
 
 
 @inner

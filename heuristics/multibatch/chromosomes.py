@@ -105,6 +105,8 @@ def evaluate(data: Data, genes: Ints, ready: Floats, source: Ints, objectives: F
             if is_last or load + data.size[orders[k + 1]] > data.room[v]:
                 clock += data.distance[place, factory] * data.slowness[v]
                 times += on_board * clock
+                for delivered in orders[k + 1 - on_board : k + 1]:
+                    times += data.lateness_weight * max(clock - data.due[delivered], 0.0)
                 fuel += data.distance[place, factory] * data.fuel[v]
                 clock, load, place, on_board = 0.0 if is_last else clock, 0.0, factory, 0
         objectives[chromosome, 0], objectives[chromosome, 1] = times, fuel

@@ -24,6 +24,8 @@ class Data(NamedTuple):
     fuel: Floats
     time_weight: float
     fuel_weight: float
+    due: Floats
+    lateness_weight: float  # 0 without due times
 
 
 class Clocks(NamedTuple):
@@ -36,6 +38,8 @@ class Clocks(NamedTuple):
     batch: Ints
     on_board: Ints
     pickup: Floats  # by position in the list
+    last: Ints  # by vehicle: the position of its latest pickup
+    earlier: Ints  # by position: that of the same vehicle's pickup before it
 
 
 def new_data(network: Network) -> Data:
@@ -48,14 +52,26 @@ def new_data(network: Network) -> Data:
         fuel=network.fuel,
         time_weight=network.time_weight,
         fuel_weight=network.fuel_weight,
+        due=network.due,
+        lateness_weight=float(network.lateness_weight * network.has_dues),
     )
 
 
 def new_clocks(network: Network) -> Clocks:
     vehicle, load = np.zeros((2, network.vehicles))
-    place, batch, on_board = np.zeros((3, network.vehicles), np.int64)
+    place, batch, on_board, last = np.zeros((4, network.vehicles), np.int64)
     supplier, pickup = np.zeros(network.suppliers), np.zeros(network.orders)
-    return Clocks(supplier, vehicle, load, place, batch, on_board, pickup)
+    return Clocks(
+        supplier,
+        vehicle,
+        load,
+        place,
+        batch,
+        on_board,
+        pickup,
+        last,
+        np.zeros(network.orders, np.int64),
+    )
 
 
 @inner
@@ -81,7 +97,7 @@ def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
             clocks.on_board[v] += 1
         else:
             home = data.distance[clocks.place[v], factory]
-            times += clocks.on_board[v] * (clocks.vehicle[v] + home * data.slowness[v])
+            times += _delivered(data, pickups, clocks, v, home)
             way, load = home + data.distance[factory, supplier], data.size[order]
             clocks.on_board[v], clocks.batch[v] = 1, pickups[k, BATCH]
         if load > data.room[v] or ready == np.inf:
@@ -91,11 +107,24 @@ def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
             clocks.vehicle[v] + way * data.slowness[v], ready
         )
         clocks.place[v], clocks.load[v] = supplier, load
+        if data.lateness_weight:
+            clocks.earlier[k], clocks.last[v] = clocks.last[v], k
     for v in range(len(data.room)):
         home = data.distance[clocks.place[v], factory]
-        times += clocks.on_board[v] * (clocks.vehicle[v] + home * data.slowness[v])
+        times += _delivered(data, pickups, clocks, v, home)
         fuel += home * data.fuel[v]
     return data.time_weight * times + data.fuel_weight * fuel
+
+
+@inner
+def _delivered(data: Data, pickups: Ints, clocks: Clocks, v: int, home: float) -> float:
+    """The delivery time, with lateness, of all that a vehicle has on board."""
+    back, position = clocks.vehicle[v] + home * data.slowness[v], clocks.last[v]
+    total = clocks.on_board[v] * back
+    for _ in range(clocks.on_board[v] if data.lateness_weight else 0):
+        total += data.lateness_weight * max(back - data.due[pickups[position, ORDER]], 0.0)
+        position = clocks.earlier[position]
+    return total
 
 
 def from_schedule(network: Network, schedule: Schedule) -> Ints:

@@ -98,6 +98,7 @@ def _typical_change(network: Network, pickups: Ints) -> float:
     time = ordinary(network.work).mean() / mean(network.pace, suppliers)
     time += 0.5 * leg / mean(network.speed, vehicles)
     fuel = 0.2 * leg * mean(network.fuel, vehicles)
+    time *= 1 + min(network.lateness_weight, 1) * np.isfinite(network.due).mean()
     return float(network.time_weight * time + network.fuel_weight * fuel)
 
 

@@ -7,15 +7,17 @@ from math import fsum
 from planbound.instances.base import Check
 from planbound.instances.errors import shown
 from planbound.instances.multibatch.data import Instance
-from planbound.instances.multibatch.plan import Plan, timed_batches
+from planbound.instances.multibatch.plan import Plan, lateness, timed_batches
 from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     batches = timed_batches(instance, plan)
+    late = list(lateness(instance, batches).values())
+    times = fsum(batch.delivery * len(batch.stops) for batch in batches)
     objectives = {
-        "delivery_time": fsum(batch.delivery * len(batch.stops) for batch in batches),
+        "delivery_time": times + instance.settings.lateness_weight * fsum(late),
         "fuel": fsum(batch.fuel for batch in batches),
     }
     costs = {
@@ -30,7 +32,8 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
         for batch in batches
         if exceeds(batch.load, capacity[batch.vehicle], tolerance)
     ]
-    return Check(costs, violations, objectives)
+    figures = {"late_orders": sum(exceeds(time, 0) for time in late), "lateness": fsum(late)}
+    return Check(costs, violations, objectives, figures if late else {})
 
 
 def _row_violations(instance: Instance, plan: Plan) -> Iterator[str]:

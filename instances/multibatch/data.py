@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from planbound.instances.arrays import Flags
+from planbound.instances.clock import Deadline
 from planbound.instances.columns import Amount, Id, Positive
 from planbound.instances.multibatch.meanings import DIMENSIONS, MEANINGS
 from planbound.instances.places import (
@@ -25,8 +26,11 @@ MOST_ROWS = {"suppliers": 300, "vehicles": 300, "orders": 5000}
 
 
 class Settings(Row):
+    rules: ClassVar[tuple[str, ...]] = ("lateness_weight",)
+
     time_weight: Amount
     fuel_weight: Amount
+    lateness_weight: Amount = 1.0
     distance_rounding: Rounding = "none"
 
 
@@ -46,9 +50,12 @@ class Vehicle(Row):
 
 
 class Order(Row):
+    rules: ClassVar[tuple[str, ...]] = ("due",)
+
     id: Id
     size: Amount
     processing_time: Amount
+    due: Deadline | None = None
 
 
 class Eligibility(Row):

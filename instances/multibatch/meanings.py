@@ -3,6 +3,7 @@
 MEANINGS = {
     "time_weight": "The weight of the sum of delivery times.",
     "fuel_weight": "The weight of fuel.",
+    "lateness_weight": "Each unit of time past an order's due counts so many more. Empty means 1.",
     "role": "The one factory, where all batches start and end.",
     "suppliers.speed": "An order takes its processing_time divided by this.",
     "capacity": "The total size that one batch can hold.",
@@ -10,6 +11,7 @@ MEANINGS = {
     "fuel_per_distance": "Fuel for each unit of distance.",
     "size": "The room that it takes in a vehicle.",
     "processing_time": "Time to make it at a speed of 1.",
+    "due": "When it should be at the factory. Empty means no due time.",
     "order": "The id of an order. One with no row may go to any supplier.",
     "supplier": "The id of a supplier that may make it.",
 }
@@ -23,4 +25,5 @@ DIMENSIONS = {
     "vehicles.speed": "distance/time",
     "fuel_per_distance": "fuel/distance",
     "processing_time": "time",
+    "due": "time",
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from planbound.instances.paths import distances_from
 from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 
 USUAL_LEG = USUAL_TIME = 20.0  # in working units
+SLIGHT = 0.01  # of that: an order that is so late may cost the whole ceiling
 WIDEST_RANGE = 1e3  # over the usual value, for what is neither paid for nor limited
 
 
@@ -39,6 +40,10 @@ class Network(ScaledNetwork):
         self.factory, self.decisions = self.suppliers, self.orders
         self.size = np.array([order.size for order in orders], float)
         self.work = np.array([order.processing_time for order in orders], float)
+        self.lateness_weight = instance.settings.lateness_weight
+        self.due = np.array([np.inf if o.due is None else o.due for o in orders], float)
+        self.due[:] = self.due if self.lateness_weight else np.inf
+        self.has_dues = bool(np.isfinite(self.due).any())
         self.pace = np.array([supplier.speed for supplier in suppliers], float)
         capacities = np.array([vehicle.capacity for vehicle in vehicles], float)
         self.room = room_for(self.size, capacities, self.scale, "capacity")
@@ -71,6 +76,7 @@ class Network(ScaledNetwork):
         self.fuel_unit = distance * scale.unit(ordinary(self.fuel).mean(), 1)
         self.distance = scale.converted(self.distance, distance)
         self.work = scale.converted(self.work, time * pace)
+        self.due = scale.converted(self.due, time)
         self.pace = scale.converted(self.pace, pace)
         self.speed = scale.converted(self.speed, distance / time)
         self.fuel = scale.converted(self.fuel, self.fuel_unit / distance)
@@ -83,6 +89,9 @@ class Network(ScaledNetwork):
         longest = self._longest = (
             scale.affordable(self.time_weight) if self.time_weight else WIDEST_RANGE * USUAL_TIME
         )
+        if self.has_dues:
+            steepest = longest / (SLIGHT * USUAL_TIME)
+            self.lateness_weight = scale.cap(float(self.lateness_weight), steepest)
         self.work = scale.cap(self.work, longest * self.pace.max())
         self.pace = -scale.cap(-self.pace, -least_positive(self.work, USUAL_TIME) / longest)
         self.speed = -scale.cap(-self.speed, -shortest / longest)
@@ -90,6 +99,10 @@ class Network(ScaledNetwork):
         rate = (self.time_weight / self.speed + self.fuel_weight * self.fuel).min()
         farthest = scale.affordable(rate) if rate else WIDEST_RANGE * USUAL_LEG
         self.distance = scale.cap(self.distance, farthest)
+
+    def lateness(self, orders: Any, delivery: Any) -> NDArray[np.float64]:
+        """By order, with its weight."""
+        return self.lateness_weight * np.maximum(delivery - self.due[orders], 0)
 
     def making_times(self) -> NDArray[np.float64]:
         """By order and supplier, capped one by one; 0 where the supplier is not eligible."""

@@ -104,6 +104,17 @@ def timed_batches(instance: Instance, plan: Plan) -> list[TimedBatch]:
     return batches
 
 
+def lateness(instance: Instance, batches: list[TimedBatch]) -> dict[str, float]:
+    """Of each delivered order that has a due time."""
+    due = {order.id: order.due for order in instance.orders if order.due is not None}
+    return {
+        stop.order: max(batch.delivery - due[stop.order], 0.0)
+        for batch in batches
+        for stop in batch.stops
+        if stop.order in due
+    }
+
+
 def vehicles_used(instance: Instance, plan: Plan) -> int:
     return len({stop.vehicle for stop in plan.stops})
 
@@ -111,10 +122,12 @@ def vehicles_used(instance: Instance, plan: Plan) -> int:
 def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     """The decisions with what follows from them: times, loads and fuel."""
     batches = timed_batches(instance, plan)
+    late = lateness(instance, batches)
     return {
         "production": [rounded(run._asdict()) for run in timed_runs(instance, plan)],
         "stops": [
             rounded({"vehicle": b.vehicle, "batch": b.batch, **s._asdict(), "delivery": b.delivery})
+            | rounded({"lateness": late.get(s.order, 0.0)} if late else {})
             for b in batches
             for s in b.stops
         ],

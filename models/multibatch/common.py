@@ -38,6 +38,12 @@ def add_objective(model: Any, network: Network, delivery_time: Any, fuel: Any) -
     model.cost = pyo.Objective(expr=weighted)
 
 
+def due_times(model: Any, network: Network) -> dict[str, float]:
+    """Of the orders that can be late."""
+    latest = last_delivery(network)
+    return {order: due for order, due in by_id(model.orders, network.due).items() if due < latest}
+
+
 def last_ready(network: Network) -> float:
     return float(network.making_times().max(axis=1, initial=0).sum())
 

@@ -18,6 +18,7 @@ from planbound.models.multibatch.common import (
     base_model,
     by_id,
     by_ids,
+    due_times,
     last_delivery,
     last_ready,
     named_legs,
@@ -44,6 +45,8 @@ class PaperFormulation:
         # By position, so that a leg that a batch drives twice is counted twice.
         m.legs = pyo.Set(initialize=list(permutations(m.suppliers, 2)), dimen=2)
         m.drives_on = pyo.Var(m.batches, m.positions, m.legs, bounds=(0, 1))
+        self._due = due_times(m, network)
+        m.lateness = pyo.Var(list(self._due), domain=pyo.NonNegativeReals)
         self._add_production(m)
         self._add_batches(m)
         self._add_times(m)
@@ -58,6 +61,8 @@ class PaperFormulation:
             yield m.ready[order], table.ready[i]
             yield m.pickup[order], table.pickup[i]
             yield m.delivery[order], table.delivery[i]
+            if order in self._due:
+                yield m.lateness[order], max(table.delivery[i] - self._due[order], 0)
         for made in schedule.production:
             yield from (
                 (m.before[orders[i], orders[q]], 1) for i, q in combinations(made, 2) if i < q
@@ -186,6 +191,11 @@ class PaperFormulation:
             """(18)"""
             return m.delivery[i] >= m.back[v, b] - big * elsewhere(v, b, i)
 
+        @model.Constraint(list(self._due))
+        def due(m: Any, i: str) -> Any:
+            """Ours: an order is late by as much as it is delivered after its due time."""
+            return m.lateness[i] >= m.delivery[i] - self._due[i]
+
     def _add_fuel(self, model: Any) -> None:
         network, (distance, _) = self._network, named_legs(self._network)
         rate = by_id(model.vehicles, network.fuel)
@@ -215,4 +225,5 @@ class PaperFormulation:
             rate[v] * distance[s, factory] * x for (v, _, s), x in model.drives_home.items()
         )
         fuel += sum(rate[v] * distance[t, s] * x for (v, _, _, t, s), x in model.drives_on.items())
-        add_objective(model, network, sum(model.delivery.values()), fuel)  # (1-1) and (1-2)
+        late = network.lateness_weight * sum(model.lateness.values())
+        add_objective(model, network, sum(model.delivery.values()) + late, fuel)  # (1-1) and (1-2)

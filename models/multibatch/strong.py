@@ -20,6 +20,8 @@ from planbound.models.multibatch.common import (
     base_model,
     by_id,
     by_ids,
+    due_times,
+    last_delivery,
     last_ready,
     named_legs,
 )
@@ -54,9 +56,15 @@ class LatencyFormulation:
         m.returns = pyo.Var(m.vehicles, m.slots, m.suppliers, domain=pyo.Binary)
         m.waits = pyo.Var(m.vehicles, m.slots, domain=pyo.NonNegativeReals)
         m.pickup = pyo.Var(m.vehicles, m.positions, domain=pyo.NonNegativeReals)
+        self._due = due_times(m, network)
+        timed = (m.vehicles, m.positions) if self._due else ([],)
+        m.delivery = pyo.Var(*timed, domain=pyo.NonNegativeReals)
+        m.lateness = pyo.Var(*timed, domain=pyo.NonNegativeReals)
         self._add_production(m)
         self._add_batches(m)
         self._add_times(m)
+        if self._due:
+            self._add_lateness(m)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, m = self._network, self.model
@@ -78,6 +86,9 @@ class LatencyFormulation:
                     )
                     yield m.waits[v, r, j], table.pickup[i] - table.arrival[i]
                     yield m.pickup[v, j], table.pickup[i]
+                    if self._due:
+                        yield m.delivery[v, j], table.delivery[i]
+                        yield m.lateness[v, j], max(table.delivery[i] - network.due[i], 0)
                     place = s
                 yield m.returns[v, r, j, place], 1
                 r -= len(batch)
@@ -201,7 +212,8 @@ class LatencyFormulation:
         for (v, r, j), wait in model.waits.items():
             steps[v, j].append(wait)
             times.append(r * wait)
-        add_objective(model, network, sum(times), sum(fuel))
+        late = network.lateness_weight * sum(model.lateness.values())
+        add_objective(model, network, sum(times) + late, sum(fuel))
 
         @model.Constraint(model.vehicles, model.slots)
         def waits_in_its_batch(m: Any, v: str, r: int, j: int) -> Any:
@@ -225,7 +237,36 @@ class LatencyFormulation:
         def after_production(m: Any, _: int) -> Any:
             """Each order is delivered no sooner than it is made and taken home the shortest way."""
             driving = sum(home[v, s] * x for (_, s, v, _), x in m.carries.items())
-            return m.delivery_time >= sum(m.finish.values()) + driving
+            return sum(times) >= sum(m.finish.values()) + driving
+
+    def _add_lateness(self, model: Any) -> None:
+        network, (_, duration) = self._network, named_legs(self._network)
+        last, big = network.orders, last_delivery(network)
+
+        def returns(v: str, j: int, s: str) -> Any:
+            return sum(model.returns[v, r, j, s] for r in range(j, last + 1))
+
+        def carried(i: str, v: str, j: int) -> Any:
+            return sum(model.carries[i, s, v, j] for s in model.suppliers)
+
+        @model.Constraint(model.vehicles, model.positions)
+        def delivery_after_pickup(m: Any, v: str, j: int) -> Any:
+            """Ours. Above a vehicle's first position, `pickup` is 0."""
+            home = sum(duration[v, s, self._factory] * returns(v, j, s) for s in m.suppliers)
+            return m.delivery[v, j] >= m.pickup[v, j] + home
+
+        @model.Constraint(model.vehicles, range(2, last + 1))
+        def delivery_with_batch(m: Any, v: str, j: int) -> Any:
+            """Ours: an order comes with the next, unless its batch ends with it."""
+            goes_on = sum(carried(i, v, j) for i in m.orders)
+            goes_on -= sum(returns(v, j, s) for s in m.suppliers)
+            return m.delivery[v, j] >= m.delivery[v, j - 1] - big * (1 - goes_on)
+
+        @model.Constraint(model.vehicles, model.positions)
+        def due(m: Any, v: str, j: int) -> Any:
+            """Ours: an order is late by as much as it is delivered after its due time."""
+            allowed = sum(self._due.get(i, big) * carried(i, v, j) for i in m.orders)
+            return m.lateness[v, j] >= m.delivery[v, j] - allowed
 
     def _into(self, v: str, r: int, j: int, s: str) -> Any:
         origins = [self._factory] if r == j else self.model.suppliers
