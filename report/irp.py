@@ -6,9 +6,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from planbound.instances.arrays import Floats
 from planbound.instances.irp import Instance, Plan
 from planbound.instances.irp.plan import stock_levels
-from planbound.report.drawing import SMALL, Picture, axes, height_for, label_rows, plain, points
+from planbound.instances.tolerance import TOLERANCE
+from planbound.report.drawing import (
+    ORANGE,
+    RED,
+    SMALL,
+    Picture,
+    axes,
+    height_for,
+    label_rows,
+    legend,
+    plain,
+    points,
+)
 from planbound.report.maps import route_map
 
 MOST_MAPS = 36
@@ -44,6 +57,21 @@ def plot_trips(instance: Instance, plan: Plan, period: int = 1, ax: Axes | None 
     return route_map(ax, instance, routes, {plant: "^", depot: "s"})
 
 
+def _mark_limits(instance: Instance, stock: Floats, ax: Axes) -> None:
+    safety = np.array([supplier.safety_stock or np.nan for supplier in instance.suppliers])
+    most = np.array([supplier.max_stock or np.nan for supplier in instance.suppliers])
+    marks = {}
+    for name, at_limit, marker, shade in (
+        ("at its safety stock", stock <= safety[:, None] + TOLERANCE, "v", ORANGE),
+        ("at its max_stock", stock >= most[:, None] - TOLERANCE, "^", RED),
+    ):
+        if at_limit.any():
+            rows, periods = np.nonzero(at_limit)
+            size = 4 if len(stock) < 40 else 2
+            (marks[name],) = ax.plot(periods + 1.36, rows, marker, c=shade, ms=size, mew=0)
+    legend(ax, marks)
+
+
 def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     """Each part's stock by period."""
     rows, periods = [supplier.id for supplier in instance.suppliers], instance.settings.periods
@@ -63,6 +91,7 @@ def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
             lambda x, _: f"{x:.0f}\n{plain(instance.period_label(round(x)))}"
         )
         ax.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+    _mark_limits(instance, stock, ax)
     width, height = points(ax)
     if width > 20 * periods and height > (SMALL - 2) * len(rows):
         for row, period in np.argwhere(stock > 1e-6):

@@ -11,6 +11,20 @@ SEEDS = range(24)
 
 
 def tiny_tables(seed):
+    """From seed 1000 on, with limits on stock and on the length of trips."""
+    tables, rng = _papers_tables(seed), random.Random(-seed)
+    if seed >= 1000:
+        for row in tables["suppliers"]:
+            row["safety_stock"] = rng.choice([0, 0, 0, 1])
+            row["max_stock"] = rng.choice([None, *(row["safety_stock"] + k for k in (0, 1, 1, 2))])
+            row["holding_cost"] = rng.choice([0, 1, row["holding_cost"]])
+        lengths = [None, 55, 95, 105, 140] if seed % 2 else [None, 130, 160, 190]
+        tables["settings"]["max_trip_distance"] = rng.choice(lengths)
+        tables["settings"]["distance_cost"] *= seed % 7 != 0
+    return tables
+
+
+def _papers_tables(seed):
     """Whole quantities; by turns one-way roads, initial stock, big loads and a limit on trips."""
     rng = random.Random(seed)
     size, periods = rng.choice([(2, 3), (3, 2), (3, 3), (4, 1), (4, 2)])
@@ -68,7 +82,8 @@ def tiny(seed):
         for row in tables["demand"]:
             row["quantity"] *= scale
         for row in tables["suppliers"]:
-            row["initial_inventory"] *= scale
+            for column in ("initial_inventory", "safety_stock", "max_stock"):
+                row.update({column: row[column] * scale} if row.get(column) else {})
             row["holding_cost"] /= scale
     return pb.read(tables), optimum
 
@@ -81,11 +96,14 @@ def brute_force(tables):
     given = {(row["from"], row["to"]): row["distance"] for row in tables.get("distances", [])}
     demand = {(row["supplier"], row["period"]): row["quantity"] for row in tables["demand"]}
     totals = [sum(q for (name, _), q in demand.items() if name == n) for n in names]
+    totals = [n + row.get("safety_stock", 0) for n, row in zip(totals, suppliers, strict=True)]
 
     def route_cost(calls):
         path = ["depot", *calls, "plant", "depot"]
         legs = pairwise(path)
         length = sum(given.get((a, b), dist(points[a], points[b])) for a, b in legs)
+        if length > (settings.get("max_trip_distance") or inf) * (1 + 1e-12):
+            return inf
         return settings["trip_cost"] + settings["distance_cost"] * length
 
     routes = [
@@ -112,6 +130,11 @@ def brute_force(tables):
             (c + driving(rest, trips - 1) for rest, c in rests if min(rest) >= 0), default=inf
         )
 
+    def is_allowed(row, stock, collected):
+        """With nothing collected, all stock is initial inventory."""
+        fits = row.get("max_stock") is None or stock <= row["max_stock"] or not collected
+        return fits and stock >= row.get("safety_stock", 0)
+
     @cache
     def from_period(period, uncollected):
         if period > settings["periods"]:
@@ -125,7 +148,8 @@ def brute_force(tables):
                 - sum(demand[row["id"], t + 1] for t in range(period))
                 for row, total, left in zip(suppliers, totals, rest, strict=True)
             ]
-            if min(stock) >= 0:
+            collected = minus(totals, rest)
+            if all(map(is_allowed, suppliers, stock, collected)):
                 cost = sum(row["holding_cost"] * s for row, s in zip(suppliers, stock, strict=True))
                 cost += driving(minus(uncollected, rest), settings.get("max_trips", inf))
                 best = min(best, cost + from_period(period + 1, rest))

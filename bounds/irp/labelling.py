@@ -10,12 +10,21 @@ import numpy as np
 from planbound.bounds.irp.cells import Cells
 from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory, nearest
 from planbound.bounds.tolerances import NEGATIVE
-from planbound.compiled.jit import inner, kernel
+from planbound.compiled.jit import any_int, inner, kernel
 from planbound.instances.arrays import Floats, Ints
 
 NEIGHBOURS = 10
 LABELS_PER_NODE = 2000
 ARRIVING, LEAVING = 0, 1
+
+
+class Label(NamedTuple):
+    cost: float
+    load: int
+    length: float
+    memory: int
+    parent: int
+    origin: int
 
 
 class Labels(NamedTuple):
@@ -24,12 +33,21 @@ class Labels(NamedTuple):
     used: Ints
     cost: Floats
     load: Ints
+    length: Floats
     memory: Ints  # bit k: the supplier's k-th neighbour may not be visited next
     parent: Ints  # the number of the label before this one
     origin: Ints  # by [supplier, number]: where an arriving label comes from
 
 
+class Lengths(NamedTuple):
+    """All 0 where trips may be of any length."""
+
+    leg: Floats
+    most: Floats  # by supplier: with more driven, the plant is too far
+
+
 class Tables(NamedTuple):
+    lengths: Lengths
     near: Neighbourhoods
     pickup: Floats  # [supplier, amount]: the least reduced cost of a run of so many cells
     pickup_start: Ints
@@ -42,12 +60,13 @@ def new_labels(suppliers: int) -> Labels:
     shape = 2, suppliers, LABELS_PER_NODE
     load, memory, parent = np.zeros((3, *shape), np.int64)
     count, origin = np.zeros(shape[:2], np.int64), np.zeros(shape[1:], np.int64)
-    return Labels(count, np.zeros(shape), load, memory, parent, origin)
+    return Labels(count, np.zeros(shape), load, np.zeros(shape), memory, parent, origin)
 
 
-def new_tables(leg: Floats, capacity: int) -> Tables:
+def new_tables(leg: Floats, capacity: int, lengths: Lengths) -> Tables:
     size = len(leg) - 2
     return Tables(
+        lengths=lengths,
         near=nearest(leg, size, NEIGHBOURS),
         pickup=np.zeros((size, capacity + 1)),
         pickup_start=np.zeros((size, capacity + 1), np.int64),
@@ -64,7 +83,7 @@ def price_pickups(cells: Cells, cell_cost: Floats, period: int, tables: Tables) 
     for supplier in range(len(cells.first)):
         for amount in range(capacity + 1):
             tables.pickup[supplier, amount] = np.inf
-        last = cells.first[supplier, -1]
+        last = cells.end[supplier, period]
         for start in range(cells.first[supplier, period], last):
             cost = 0.0
             for amount in range(1, min(capacity if cell_cost[start] < 0 else 1, last - start) + 1):
@@ -103,7 +122,9 @@ def label_trips(leg: Floats, tables: Tables, labels: Labels, breadth: int) -> fl
     """
     size, capacity = len(tables.best), tables.pickup.shape[1] - 1
     for supplier in range(size):
-        labels.used[ARRIVING, supplier], labels.used[LEAVING, supplier] = 1, 0
+        length = labels.length[ARRIVING, supplier, 0] = tables.lengths.leg[size, supplier]
+        labels.used[ARRIVING, supplier] = length <= tables.lengths.most[supplier]
+        labels.used[LEAVING, supplier] = 0
         labels.cost[ARRIVING, supplier, 0] = leg[size, supplier]
         labels.load[ARRIVING, supplier, 0], labels.memory[ARRIVING, supplier, 0] = 0, 1
         labels.origin[supplier, 0] = size
@@ -130,8 +151,9 @@ def _collect(tables: Tables, labels: Labels, supplier: int, load: int, breadth: 
         amount = load - labels.load[ARRIVING, supplier, label]
         cost = labels.cost[ARRIVING, supplier, label] + tables.pickup[supplier, amount]
         if cost + to_go < -NEGATIVE:
-            memory = labels.memory[ARRIVING, supplier, label]
-            complete &= _keep(labels, LEAVING, supplier, cost, load, memory, label, -1, breadth)
+            at = ARRIVING, supplier, label
+            new = Label(cost, load, labels.length[at], labels.memory[at], label, any_int(-1))
+            complete &= _keep(labels, any_int(LEAVING), supplier, new, breadth)
     return complete
 
 
@@ -144,36 +166,30 @@ def _drive_on(
     for head in range(len(tables.best)):
         cost = labels.cost[LEAVING, supplier, label] + leg[supplier, head]
         if cost + to_go[head] < -NEGATIVE and not memory & tables.near.bit[supplier, head]:
-            carried = carried_memory(tables.near, supplier, head, memory)
-            complete &= _keep(labels, ARRIVING, head, cost, load, carried, label, supplier, breadth)
+            length = labels.length[LEAVING, supplier, label] + tables.lengths.leg[supplier, head]
+            if length <= tables.lengths.most[head]:
+                carried = carried_memory(tables.near, supplier, head, memory)
+                new = Label(cost, load, length, carried, label, supplier)
+                complete &= _keep(labels, any_int(ARRIVING), head, new, breadth)
     return complete
 
 
 @inner
-def _keep(
-    labels: Labels,
-    side: int,
-    supplier: int,
-    cost: float,
-    load: int,
-    memory: int,
-    parent: int,
-    origin: int,
-    breadth: int,
-) -> bool:
-    """Store a label unless one with no more cost, load and memory exists. False if one is lost.
+def _keep(labels: Labels, side: int, supplier: int, new: Label, breadth: int) -> bool:
+    """Store a label unless one with no more of anything exists. False if one is lost.
 
     Labels are made by rising load, and those of the current load have no successors yet.
     """
     costs, memories = labels.cost[side, supplier], labels.memory[side, supplier]
-    count = labels.used[side, supplier]
+    count, lengths = labels.used[side, supplier], labels.length[side, supplier]
+    cost, load, length, memory, parent, origin = new
     place, peers, dearest = count, 0, -1
     for other in range(count - 1, -1, -1):
-        if costs[other] <= cost and not memories[other] & ~memory:
+        if costs[other] <= cost and lengths[other] <= length and not memories[other] & ~memory:
             return True
         if labels.load[side, supplier, other] == load:
             peers += 1
-            if cost <= costs[other] and not memory & ~memories[other]:
+            if cost <= costs[other] and length <= lengths[other] and not memory & ~memories[other]:
                 place = other
             if dearest < 0 or costs[other] > costs[dearest]:
                 dearest = other
@@ -182,7 +198,7 @@ def _keep(
         if dearest < 0 or costs[dearest] <= cost:
             return False
         place = dearest
-    costs[place], memories[place] = cost, memory
+    costs[place], lengths[place], memories[place] = cost, length, memory
     labels.load[side, supplier, place], labels.parent[side, supplier, place] = load, parent
     if side == ARRIVING:
         labels.origin[supplier, place] = origin

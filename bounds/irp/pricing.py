@@ -11,6 +11,7 @@ from planbound.bounds.irp.matrix import NET, NO_LEG, Columns, Row
 from planbound.bounds.master import Limits
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.instances.arrays import Floats, Ints
+from planbound.instances.irp.network import Network
 from planbound.models.irp.flows import Route
 
 FIRST_LEGS = 6  # to and from each supplier's nearest neighbours
@@ -42,7 +43,9 @@ class TripPricer:
     def __init__(self, master: Master) -> None:
         self._master, self._capacity = master, int(master.cells.capacity)
         self._labels = labelling.new_labels(master.network.size)
-        self._tables = labelling.new_tables(master.leg_cost, self._capacity)
+        self._tables = labelling.new_tables(
+            master.leg_cost, self._capacity, _lengths(master.network)
+        )
         self._breadth = 4
 
     def first_rows(self) -> dict[Row, Limits]:
@@ -107,6 +110,13 @@ class TripPricer:
         return Columns(np.full(len(ends), period), sizes, steps[:used]), per_cell
 
 
+def _lengths(network: Network) -> labelling.Lengths:
+    if not network.limits_trips:
+        return labelling.Lengths(np.zeros_like(network.leg_cost), np.zeros(network.size))
+    length = network.shortest_length[0]
+    return labelling.Lengths(length, network.longest_trip - length[:-2, network.plant])
+
+
 class LegPricer:
     """A column is one leg, or one demand collected in one period. Cuts tie the two together."""
 
@@ -115,8 +125,9 @@ class LegPricer:
     def __init__(self, master: Master) -> None:
         self._master = master
         network, first = master.network, master.cells.first
-        self._supplier, self._due = np.nonzero(np.diff(first))
-        self._is_leg = ~np.eye(network.size + 2, dtype=np.bool_)
+        self._supplier = np.repeat(np.arange(network.size), first[:, -1] - first[:, 0])
+        self._due = master.cells.held_until
+        self._is_leg = network.drivable & ~np.eye(network.size + 2, dtype=np.bool_)
         self._is_leg[:, network.depot] = self._is_leg[network.plant] = False
         self._is_leg[network.depot, network.plant] = False
 
@@ -152,7 +163,8 @@ class LegPricer:
         parts, shortfall, cheapest = [], 0.0, np.zeros(len(self._due))
         for period in range(network.periods):
             leg, cell = self._master.reduced_costs(duals, period)
-            leg[~self._is_leg], cell[self._due < period] = 0, 0
+            has_room = np.arange(len(cell)) < cells.end[self._supplier, period]
+            leg[~self._is_leg], cell[(self._due < period) | ~has_room] = 0, 0
             shortfall += most_legs * leg.min()
             cheapest = np.minimum(cheapest, cell)
             best = np.zeros_like(self._is_leg)

@@ -51,7 +51,7 @@ class Relaxation:
 
     def separate(self, solution: LpSolution) -> int:
         separator = cuts.Separator(self.program, self.program.flow(solution))
-        own = separator.linking_cuts() if self._by_legs else separator.uncovered_cells()
+        own = [*(separator.linking_cuts() if self._by_legs else ()), *separator.uncovered_cells()]
         found = sorted([*own, *separator.rounded_cuts()], key=lambda cut: -cut.violation)
         self.program.drop_idle_rows()
         return self.program.add_rows({cut.row: (cut.lower, inf) for cut in found[:CUTS_PER_ROUND]})

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.compiled.jit import inner
+from planbound.compiled.jit import any_int, inner
 from planbound.compiled.sorting import sort_by
 from planbound.heuristics.irp.ruin import Ruined
-from planbound.heuristics.irp.state import Data, State, add_amount, insert_stop
+from planbound.heuristics.irp.state import Data, State, add_amount, insert_stop, stock_room
 from planbound.heuristics.lists import clear
 from planbound.heuristics.rng import Rng, below, uniform
 from planbound.heuristics.routes import (
@@ -73,7 +73,7 @@ def recreate(
     rng: Rng,
     safely: bool,
 ) -> bool:
-    """False if a parcel finds no room under max_trips. That cannot happen `safely`."""
+    """False if a parcel finds no room on trips or in stock. That cannot happen `safely`."""
     count = _list_parcels(data, state, ruined, parcels, rng, safely)
     style = Style(
         data.shortest if uniform(rng) < BY_SHORTEST else data.leg,
@@ -94,6 +94,9 @@ def recreate(
             if not placed:
                 return False
             amount -= placed
+    for k in range(count):  # a parcel that went early may have taken the room of a later one
+        if stock_room(data, state, parcels.supplier[k], any_int(0), len(state.used)) < 0:
+            return False
     return True
 
 
@@ -172,9 +175,12 @@ def _place(
     for k in range(parts if best_last < 0 else best_parts + 1):
         offer = best_last if best_last >= 0 and k == best_parts else offers.order[k]
         trip, position = offers.trip[offer], offers.position[offer]
+        part = min(offers.room[offer], amount - placed)
+        part = min(part, stock_room(data, state, supplier, trip // data.slots, due))
+        if part <= 0:
+            continue
         if position == state.trips.size[trip] or state.trips.stop[trip, position] != supplier:
             insert_stop(data, state, trip, position, supplier)
-        part = min(offers.room[offer], amount - placed)
         add_amount(data, state, trip, position, part)
         placed += part
     return placed
@@ -200,9 +206,12 @@ def _list_offers(
         holding = data.holding[supplier] * (due - period)
         if holding * least_room >= whole or (due - period > LOOK_BACK and whole < np.inf):
             break
+        in_stock = stock_room(data, state, supplier, period, due)
+        if in_stock <= 0:
+            break
         base, empty = period * data.slots, -1
         for trip in range(base, base + min(state.used[period] + 1, data.slots)):
-            room = data.capacity - trips.load[trip]
+            room = min(data.capacity - trips.load[trip], in_stock)
             if not room or count == MOST_OFFERS:
                 continue
             if not trips.size[trip]:
@@ -210,7 +219,9 @@ def _list_offers(
                     continue
                 empty, detour, position = trip, new_trip, 0
             else:
-                detour, position = _cheapest_position(trips, leg, trip, supplier)
+                detour, position = _cheapest_position(trips, leg, trip, supplier, data.longest)
+            if trip - base >= data.max_trips:
+                detour += data.penalty
             cost = detour + holding * min(room, amount)
             if cost >= whole or (style.blink and uniform(rng) < style.blink):
                 continue
@@ -226,20 +237,21 @@ def _list_offers(
 
 
 @inner
-def _cheapest_position(trips: Routes, leg: Floats, trip: int, supplier: int) -> tuple[float, int]:
+def _cheapest_position(
+    trips: Routes, leg: Floats, trip: int, supplier: int, longest: float
+) -> tuple[float, int]:
     """The detour and the position for a call. A call that the trip makes already is free."""
     node, plant = len(leg) - 2, len(leg) - 1
     size = trips.size[trip]
-    best, best_position = np.inf, 0
-    for position in range(size):
-        following = trips.stop[trip, position]
+    best, best_position, driving = np.inf, 0, 0.0
+    for position in range(size + 1):
+        following = trips.stop[trip, position] if position < size else plant
         if following == supplier:
             return 0.0, position
         detour = leg[node, supplier] + leg[supplier, following] - leg[node, following]
         if detour < best:
             best, best_position = detour, position
-        node = following
-    if size == trips.stop.shape[1]:
+        driving, node = driving + leg[node, following], following
+    if size == trips.stop.shape[1] or driving + best > longest:
         return np.inf, 0
-    detour = leg[node, supplier] + leg[supplier, plant] - leg[node, plant]
-    return (detour, size) if detour < best else (best, best_position)
+    return best, best_position

@@ -59,6 +59,9 @@ class Search:
         self.scale = _typical_change(network, data)
 
     def best_cost(self) -> float:
+        trips = self._best.trips
+        if (trips.cost[trips.size > 0] >= self._data.penalty).any():
+            return np.inf
         return float(self._best.costs[BEST]) + self._constant
 
     def best_plan(self) -> Plan:

@@ -4,7 +4,7 @@ Quantities are whole numbers of the network's unit. A unit collected in period t
 holding to the end of the horizon, which differs from the true cost by a constant.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from planbound.heuristics.routes import (
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.irp.network import Network, Trip
 from planbound.instances.paths import by_nearness
+from planbound.instances.scale import MARGIN
 
 MOST_CELLS = 10_000_000  # of one table of stops; pages that are never touched cost no memory
 EXACT_SHORTCUTS_UP_TO = 400  # suppliers; the time for all shortest ways grows with the cube
@@ -39,7 +40,11 @@ class Data(NamedTuple):
     trip_cost: float
     holding: Floats
     due: Ints  # [supplier, period]: units needed up to then
+    most: Ints  # likewise, that there is room for
     capacity: int
+    longest: float  # the most that a trip's legs may cost, for its length
+    max_trips: int  # a period's further slots cost the penalty, as does a trip that is too long
+    penalty: float
     slots: int  # trips that a period has room for; trip r belongs to period r // slots
 
 
@@ -53,24 +58,55 @@ class State(NamedTuple):
 def new_data(network: Network) -> Data:
     size = network.size
     exact = network.geometric or size <= EXACT_SHORTCUTS_UP_TO
-    shortest, first_hop = network.shortest if exact else _near_shortcuts(network)
+    leg, longest = network.leg_cost, np.inf
+    first_hop: Any
+    if network.limits_trips:  # legs then stand for lengths, also where they cost nothing
+        rate = _cost_of_length(network)
+        (shortest, first_hop), exact = network.shortest_length, True
+        leg, shortest, longest = (
+            np.maximum(leg, rate * network.length),
+            rate * shortest,
+            rate * network.longest_trip,
+        )
+    else:
+        shortest, first_hop = network.shortest if exact else _near_shortcuts(network)
     neighbours = by_nearness(shortest, size)
     peak = int(network.demand_units.sum(axis=0).max())
     # Room for the busiest period in full trucks, and for a part-filled one to each supplier.
     slots = peak // network.truckload + 2 + min(size, MOST_CELLS // (size * network.periods))
+    max_trips = slots if network.max_trips is None else min(slots, network.max_trips)
+    # Without these limits, filling the periods in turn always keeps to max_trips.
+    may_not_fit = network.limits_trips or network.has_stock_limits
+    holding = network.holding * network.unit
+    dearest = (
+        network.trip_cost
+        + (size + 1) * min(leg.max(), longest)
+        + holding.max() * network.truckload * network.periods
+    )
     return Data(
-        leg=network.leg_cost,
+        leg=leg,
         shortest=shortest,
         first_hop=first_hop.astype(np.int64),
         metric=exact and network.metric,
         nearness=np.argsort(neighbours, axis=1),
         neighbours=neighbours,
         trip_cost=network.trip_cost,
-        holding=network.holding * network.unit,
+        holding=holding,
         due=np.ascontiguousarray(network.due),
+        most=network.most,
         capacity=network.truckload,
-        slots=slots if network.max_trips is None else min(slots, network.max_trips),
+        longest=longest,
+        max_trips=max_trips,
+        penalty=2 * float(dearest) + 1,
+        slots=slots if may_not_fit else max_trips,
     )
+
+
+def _cost_of_length(network: Network) -> float:
+    """Where it is free, a trifle."""
+    shortest = np.where(network.length > 0, network.length, np.inf).argmin()
+    length, cost = network.length.flat[shortest], network.leg_cost.flat[shortest]
+    return float(cost / length * MARGIN) if cost else 1e-10
 
 
 def _near_shortcuts(network: Network) -> tuple[Floats, Ints]:
@@ -125,6 +161,19 @@ def add_amount(data: Data, state: State, trip: int, position: int, amount: int) 
 
 
 @inner
+def stock_room(data: Data, state: State, supplier: int, first: int, end: int) -> int:
+    """How much more fits in stock in all these periods, once what is short has come."""
+    room, collected = data.capacity, 0
+    for period in range(end if data.most[supplier, first] < data.due[supplier, -1] else 0):
+        collected += state.collected[supplier, period]
+        if period >= first:
+            room = min(
+                room, data.most[supplier, period] - max(collected, data.due[supplier, period])
+            )
+    return room
+
+
+@inner
 def insert_stop(data: Data, state: State, trip: int, position: int, supplier: int) -> None:
     """A new stop, where nothing is collected yet."""
     insert_at(state.trips, state.edits, trip, position, supplier)
@@ -144,14 +193,19 @@ def price_edits(data: Data, state: State) -> float:
     trips, depot = state.trips, len(data.holding)
     for k in range(state.edits.edited[0]):
         trip = state.edits.edited[k + 1]
-        driving, holding, node = data.trip_cost, 0.0, depot
+        driving, holding, node = 0.0, 0.0, depot
         for position in range(trips.size[trip]):
             supplier = trips.stop[trip, position]
             driving += data.leg[node, supplier]
             holding += data.holding[supplier] * trips.amount[trip, position]
             node = supplier
         periods_held = len(state.used) - trip // data.slots
-        cost = driving + data.leg[node, depot + 1] + holding * periods_held
+        driving += data.leg[node, depot + 1]
+        cost = data.trip_cost + driving + holding * periods_held
+        if driving > data.longest:
+            cost += data.penalty * (2 - max(data.longest, 0.0) / max(driving, 1e-200))
+        if trip % data.slots >= data.max_trips:
+            cost += data.penalty * (1 + trips.load[trip] / data.capacity)
         trips.cost[trip] = cost if trips.size[trip] else 0.0
     return cost_change(trips, state.edits)
 

@@ -6,8 +6,8 @@ from math import fsum
 
 from planbound.instances.base import Check
 from planbound.instances.errors import shown
-from planbound.instances.irp.data import Instance
-from planbound.instances.irp.plan import Plan, stock_levels, stock_noise, trip_lengths
+from planbound.instances.irp.data import Instance, Supplier
+from planbound.instances.irp.plan import Plan, stock_levels, stock_limits, stock_noise, trip_lengths
 from planbound.instances.tolerance import TOLERANCE, exceeds
 
 
@@ -17,20 +17,44 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
     violations = [
         *_stop_violations(instance, plan, tolerance),
         *_trip_violations(instance, plan, tolerance),
+        *_length_violations(instance, lengths, tolerance),
     ]
-    holding, noise = [], stock_noise(instance)
+    holding, noise, limits = [], stock_noise(instance), instance.derived(stock_limits)
     for supplier, period, stock in stock_levels(instance, plan):
         holding.append(supplier.holding_cost * max(stock, 0.0))
-        if exceeds(-stock, 0, tolerance + noise[supplier.id]):
-            violations.append(
-                f"period {period}: shortage of {-stock:.10g} of the part from {shown(supplier.id)}"
-            )
+        limit = limits.get((supplier.id, period))
+        if fault := _stock_fault(supplier, stock, limit, tolerance + noise[supplier.id]):
+            violations.append(f"period {period}: {fault}")
     costs = {
         "holding": fsum(holding),
         "trips": settings.trip_cost * len(lengths),
         "distance": settings.distance_cost * fsum(lengths.values()),
     }
     return Check(costs, violations)
+
+
+def _stock_fault(supplier: Supplier, stock: float, limit: float | None, tolerance: float) -> str:
+    if exceeds(-stock, 0, tolerance):
+        return f"shortage of {-stock:.10g} of the part from {shown(supplier.id)}"
+    if exceeds(supplier.safety_stock, stock, tolerance):
+        rule = f"below its safety_stock of {supplier.safety_stock:.10g}"
+    elif limit is not None and exceeds(stock, limit, tolerance):
+        rule = f"above its max_stock of {supplier.max_stock:.10g}"
+    else:
+        return ""
+    return f"a stock of {stock:.10g} of the part from {shown(supplier.id)} is {rule}"
+
+
+def _length_violations(
+    instance: Instance, lengths: dict[tuple[int, str], float], tolerance: float
+) -> Iterator[str]:
+    most = instance.settings.max_trip_distance
+    for (period, trip), length in lengths.items():
+        if most is not None and exceeds(length, most, tolerance):
+            yield (
+                f"period {period}, trip {shown(int(trip) if trip.isdecimal() else trip)}: a "
+                f"distance of {length:.10g} is above the max_trip_distance of {most:.10g}"
+            )
 
 
 def _stop_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:

@@ -31,11 +31,14 @@ Horizon = Annotated[
 
 
 class Settings(Row):
+    rules: ClassVar[tuple[str, ...]] = ("max_trip_distance",)
+
     periods: Horizon
     vehicle_capacity: Positive
     trip_cost: Amount
     distance_cost: Amount
     max_trips: Count | None = None
+    max_trip_distance: Amount | None = None
     distance_rounding: Rounding = "none"
 
 
@@ -44,8 +47,12 @@ class Site(Place):
 
 
 class Supplier(Place):
+    rules: ClassVar[tuple[str, ...]] = ("safety_stock", "max_stock")
+
     holding_cost: Amount
     initial_inventory: Amount = 0.0
+    safety_stock: Amount = 0.0
+    max_stock: Amount | None = None
 
 
 class Demand(Row):
@@ -100,6 +107,7 @@ class Instance(MappedInstance):
                 f"allowed: up to {MOST_SUPPLIER_PERIODS:,} for periods times suppliers"
             )
         total = sum(row.quantity or 0 for row in self.demand)
+        total += sum(supplier.safety_stock or 0 for supplier in self.suppliers)
         if capacity and total > min(MOST_TRUCKLOADS * capacity, MOST_TOTAL_DEMAND):
             yield (
                 f"table demand, column quantity: got {total:g} in all, which is "

@@ -1,6 +1,6 @@
 """What must be collected and what a truck takes, in whole units, so that sums are exact."""
 
-from math import ceil, log10
+from math import ceil, inf, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ MOST_SUMS = 20_000
 class WholeDemand(NamedTuple):
     unit: float
     due: Ints  # [supplier, period]: up to then, once the initial inventory is used up
+    most: Ints  # likewise, that there is room in stock for; at most all that is due
     truckload: int  # at most all demand together
     overload: float  # the part of the tolerance that `truckload` holds, in the user's units
     forgiven: Ints  # the shortage that `due` allows: so much of what is collected early is no stock
@@ -54,8 +55,13 @@ def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
     """The tolerance is granted where it can save a trip or a call, and nowhere else."""
     settings, gross = instance.settings, instance.derived(gross_demand)
     initial = np.array([supplier.initial_inventory for supplier in instance.suppliers], float)
+    safety = np.array([supplier.safety_stock for supplier in instance.suppliers], float)
+    limit = np.array([inf if s.max_stock is None else s.max_stock for s in instance.suppliers])
     balance = gross.cumsum(axis=1) - initial[:, None]
-    grid = _on_grid(gross, initial, settings.vehicle_capacity)
+    room = np.maximum(balance + limit[:, None], 0)  # for all that is collected up to then
+    needs = gross + np.outer(safety, np.arange(settings.periods) == 0)  # and it is never used
+    binding = limit[room[:, 0] < balance[:, -1] + safety]
+    grid = _on_grid(needs, initial, settings.vehicle_capacity, binding)
     overload, shortage = _leniency_needed(grid, settings.max_trips, scale)
     if overload or shortage:
         grid = grid.refined()
@@ -66,19 +72,31 @@ def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
     # After a part's last demand no plan needs to hold any, so there is nothing to tell apart.
     forgiven = (grid.due - due) * (due < due[:, -1:])
     resting = np.where(grid.due > 0, grid.due * grid.unit - balance, np.maximum(-balance, 0))
-    resting[np.abs(resting) <= 2 * LAST_DIGITS * gross.sum(axis=1, keepdims=True)] = 0
+    resting[np.abs(resting) <= 2 * LAST_DIGITS * needs.sum(axis=1, keepdims=True)] = 0
+    # With a safety stock, what is forgiven is less stock, and what is collected early is stock.
+    resting -= (grid.due - due) * grid.unit * (safety > 0)[:, None]
+    forgiven[safety > 0] = 0
     truckload = min(grid.truckload + grid.in_units(overload), int(due[:, -1].sum())) or 1
-    divisor = int(np.gcd.reduce([due, forgiven], axis=None, initial=truckload))
-    due, truckload, forgiven = due // divisor, truckload // divisor, forgiven // divisor
-    return WholeDemand(grid.unit * divisor, due, truckload, overload, forgiven, resting)
+    if len(binding):
+        room += 0.99 * scale.allowance("max_stock", float(binding.max()) or inf)
+    most = (
+        np.floor(room / grid.unit * (1 + LAST_DIGITS) + 1e-9)
+        .clip(due, due[:, -1:])
+        .astype(np.int64)
+    )
+    divisor = int(np.gcd.reduce([due, most, forgiven], axis=None, initial=truckload))
+    due, most, forgiven = due // divisor, most // divisor, forgiven // divisor
+    return WholeDemand(
+        grid.unit * divisor, due, most, truckload // divisor, overload, forgiven, resting
+    )
 
 
-def _on_grid(gross: Floats, initial: Floats, capacity: float) -> _Grid:
+def _on_grid(gross: Floats, initial: Floats, capacity: float, stock_limits: Floats) -> _Grid:
     """With no common measure, demand is rounded down and capacity up, far inside the tolerance."""
     short = gross.sum(axis=1) > initial
     gross, initial = gross * short[:, None], initial * short
     capacity = min(capacity, float(gross.sum())) or 1.0
-    values = np.concatenate([gross.ravel(), initial, [capacity]])
+    values = np.concatenate([gross.ravel(), initial, stock_limits, [capacity]])
     finest = max(FEWEST_DECIMALS, min(FEWEST_DIGITS - ceil(log10(capacity)), 300))
     unit = common_measure(values) or decimal_measure(values, finest)
     if unit:

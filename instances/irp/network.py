@@ -49,6 +49,8 @@ class Network(ScaledNetwork):
             whole.unit, TYPICAL / whole.truckload if whole.truckload > MOST_WHOLE else 1
         )
         self._users_unit, self.unit = whole.unit, scale.converted(whole.unit, self._quantity)
+        self.most = whole.most
+        self.has_stock_limits = bool((self.most < self.due[:, -1:]).any())
         self.demand_units = np.diff(self.due, prepend=0)
         self.demand = self.demand_units * self.unit
         self.decisions = int(np.count_nonzero(self.demand_units))
@@ -62,6 +64,7 @@ class Network(ScaledNetwork):
         self.leg_cost = scale.cap(legs, scale.ceiling)
         self.trip_cost = scale.converted(settings.trip_cost, scale.money)
         self.trip_cost += float(self.leg_cost[self.plant, self.depot])
+        self._read_lengths()
         holding = np.array([supplier.holding_cost for supplier in suppliers], float)
         self.holding = scale.cap(
             scale.converted(holding, scale.money / self._quantity),
@@ -72,18 +75,54 @@ class Network(ScaledNetwork):
         forgiven = float(self.holding @ self.forgiven.sum(axis=1)) * self.unit
         self.constant = self.initial_holding - forgiven
 
+    def _read_lengths(self) -> None:
+        """`longest_trip` holds the tolerance, and leaves out the way back from the plant."""
+        distance, scale = self.instance.distance, self.scale
+        limit = self.instance.settings.max_trip_distance
+        if limit is None or limit >= distance.max(axis=1).sum():
+            self.length, self.longest_trip = np.zeros((0, 0)), np.inf
+            return
+        unit = scale.unit(limit)
+        limit += scale.allowance("max_trip_distance", limit or np.inf)
+        self.length = np.minimum(scale.converted(distance, unit), 2 * limit / unit + 1)
+        self.longest_trip = scale.limit(limit, unit) - float(self.length[self.plant, self.depot])
+
+    @property
+    def limits_trips(self) -> bool:
+        return self.longest_trip < np.inf
+
     def least_cost(self) -> float:
         return least_positive(self.leg_cost, self.trip_cost, self.holding[:, None] * self.demand)
 
     @cached_property
     def metric(self) -> bool:
-        """Whether a call at a further supplier never makes a leg cheaper."""
+        """Whether a call at a further supplier never makes a leg cheaper or shorter."""
+        if self.limits_trips and (self.shortest_length[0] < self.length * (1 - 1e-11)).any():
+            return False
         return self.geometric or bool((self.shortest[0] >= self.leg_cost * (1 - 1e-11)).all())
 
     @cached_property
     def shortest(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
         """The cheapest way between two nodes through suppliers, and the first node on it."""
-        cost = self.leg_cost.copy()
+        return self._shortest_ways(self.leg_cost)
+
+    @cached_property
+    def shortest_length(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """Likewise by length, where trips are limited."""
+        return self._shortest_ways(self.length)
+
+    @cached_property
+    def drivable(self) -> NDArray[np.bool_]:
+        """The legs that some trip can drive, with the shortest ways to and from them."""
+        if not self.limits_trips:
+            return np.ones(self.leg_cost.shape, np.bool_)
+        length = self.shortest_length[0]
+        return length[self.depot, :, None] + length + length[:, self.plant] <= self.longest_trip
+
+    def _shortest_ways(
+        self, legs: NDArray[np.float64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        cost = legs.copy()
         first = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))
         if not self.geometric:
             for via in range(self.size):
@@ -92,6 +131,10 @@ class Network(ScaledNetwork):
                 cost[origins, ends] = through[origins, ends]
                 first[origins, ends] = first[origins, via]
         return cost, first
+
+    def is_short_enough(self, suppliers: tuple[int, ...]) -> bool:
+        legs = (self.depot, *suppliers), (*suppliers, self.plant)
+        return not self.limits_trips or self.length[legs].sum() <= self.longest_trip
 
     def route_cost(self, suppliers: tuple[int, ...]) -> float:
         legs = self.leg_cost[(self.depot, *suppliers), (*suppliers, self.plant)]

@@ -53,7 +53,7 @@ def trip_lengths(instance: Instance, plan: Plan) -> dict[tuple[int, str], float]
 
 def stock_noise(instance: Instance) -> dict[str, float]:
     """By supplier, how far floating point alone can put its stock from the true figure."""
-    noise = {supplier.id: 0.0 for supplier in instance.suppliers}
+    noise = {supplier.id: LAST_DIGITS * supplier.safety_stock for supplier in instance.suppliers}
     for row in instance.demand:
         noise[row.supplier] += LAST_DIGITS * row.quantity
     return noise
@@ -72,6 +72,15 @@ def stock_levels(instance: Instance, plan: Plan) -> Iterator[tuple[Supplier, int
         for period in range(1, instance.settings.periods + 1):
             stock += change.get((supplier.id, period), 0.0)
             yield supplier, period, stock if abs(stock) > noise[supplier.id] else 0.0
+
+
+def stock_limits(instance: Instance) -> dict[tuple[str, int], float]:
+    """By supplier and period, the larger of max_stock and what is left of the initial inventory."""
+    return {
+        (supplier.id, period): max(supplier.max_stock, left)
+        for supplier, period, left in stock_levels(instance, Plan(stops=()))
+        if supplier.max_stock is not None
+    }
 
 
 def vehicles_used(instance: Instance, plan: Plan) -> int:

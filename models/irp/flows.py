@@ -48,7 +48,7 @@ def routes_from_legs(
 
 def with_shortcuts(network: Network, suppliers: tuple[int, ...]) -> tuple[int, ...]:
     """The route with empty calls wherever they shorten a leg and repeat no supplier."""
-    first_hop = network.shortest[1]
+    first_hop = (network.shortest_length if network.limits_trips else network.shortest)[1]
     calls: list[int] = []
     for node, end in pairwise((network.depot, *suppliers, network.plant)):
         passed: list[int] = []
@@ -62,7 +62,8 @@ def with_shortcuts(network: Network, suppliers: tuple[int, ...]) -> tuple[int, .
 
 def plan_from_routes(network: Network, routes: Iterable[Route]) -> Plan:
     """Load the routes at least holding cost. What they cannot carry gets trips of its own."""
-    routes = list(routes)
+    routes = [route for route in routes if network.is_short_enough(route[1])]
+    room = (network.most - network.due - network.forgiven).clip(0).tolist()
     demand, truckload = network.demand_units.tolist(), network.truckload
     # The network simplex is exact only on whole numbers.
     holding = np.rint(network.holding * 1e12 / max(network.holding.max(initial=0), 1e-300))
@@ -74,7 +75,7 @@ def plan_from_routes(network: Network, routes: Iterable[Route]) -> Plan:
             graph.add_node((i, t), demand=units)
             graph.add_edge("trucks", (i, t), capacity=units, weight=last_resort)
             if t:
-                graph.add_edge((i, t - 1), (i, t), weight=int(holding[i]))
+                graph.add_edge((i, t - 1), (i, t), weight=int(holding[i]), capacity=room[i][t - 1])
             if t and (forgiven := int(network.forgiven[i, t - 1])):
                 nx.add_path(graph, [(i, t - 1), (i, t, "forgiven"), (i, t)], capacity=forgiven)
     for number, (period, suppliers) in enumerate(routes):
@@ -88,5 +89,7 @@ def plan_from_routes(network: Network, routes: Iterable[Route]) -> Plan:
     ]
     for i, t in np.argwhere(network.demand).tolist():
         for rest in range(flow["trucks"][i, t], 0, -truckload):
-            trips.append(Trip(t, (i,), (min(rest, truckload) * network.unit,)))
+            calls = (i,) if network.is_short_enough((i,)) else with_shortcuts(network, (i,))
+            load = min(rest, truckload) * network.unit
+            trips.append(Trip(t, calls, tuple(load * (call == i) for call in calls)))
     return network.to_plan(trips)

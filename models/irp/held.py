@@ -27,6 +27,8 @@ def trips_on_legs(network: Network, period: int, legs: list[Leg], collected: Flo
         routes = list(routes_from_legs(network, legs, crossing=rng if turn else None))
         if not _drive_all(network, routes, legs):
             reason = reason or "a truck calls twice at a supplier, or never leaves the depot"
+        elif not all(network.is_short_enough(calls) for _, calls in routes):
+            reason = reason or "a trip is longer than max_trip_distance"
         elif (trips := _loaded(network, routes, collected)) is not None:
             return trips
         else:

@@ -23,7 +23,9 @@ from planbound.models.irp.stock import stock_model, stock_values
 class PaperFormulation:
     @staticmethod
     def nonzeros(network: Network) -> int:
-        return network.periods * (8 * network.size * (network.size + 1) + 5 * network.size)
+        return network.periods * (
+            (8 + 7 * network.limits_trips) * network.size * (network.size + 1) + 5 * network.size
+        )
 
     def __init__(self, network: Network, start: Plan | None = None) -> None:
         self._network = network
@@ -35,6 +37,8 @@ class PaperFormulation:
         self.model = stock_model(network)
         self._add_variables(self.model)
         self._add_flows(self.model)
+        if network.limits_trips:
+            self._add_lengths(self.model)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, model = self._network, self.model
@@ -50,6 +54,13 @@ class PaperFormulation:
             for (tail, head), load in zip(legs, accumulate(quantities), strict=True):
                 loads[ids[tail], ids[head], period + 1] += load
         yield from ((model.cargo[leg], load) for leg, load in loads.items())
+        driven: dict[tuple[str, str, int], float] = defaultdict(float)
+        for period, suppliers, _ in trips if network.limits_trips else ():
+            path = network.depot, *suppliers, network.plant
+            lengths = network.length[path[:-1], path[1:]].cumsum()
+            for (tail, head), length in zip(pairwise(path), lengths, strict=True):
+                driven[ids[tail], ids[head], period + 1] += length
+        yield from ((model.driven[leg], length) for leg, length in driven.items())
 
     def plan(self, value: Value) -> Plan:
         return plan_from_routes(self._network, routes_from_legs(self._network, self._legs(value)))
@@ -150,3 +161,31 @@ class PaperFormulation:
         def fleet(m: Any, period: int) -> Any:
             """The optional limit of section 2.2."""
             return out_of(m.trucks, depot, period) <= network.max_trips
+
+    def _add_lengths(self, model: Any) -> None:
+        network = self._network
+        *suppliers, depot, plant = network.ids
+        node = {name: k for k, name in enumerate(network.ids)}
+        to_plant = network.shortest_length[0][:, network.plant]
+        model.driven = pyo.Var(model.legs, model.periods, domain=pyo.NonNegativeReals)
+
+        def before(tail: str, head: str, period: int) -> Any:
+            length = float(network.length[node[tail], node[head]])
+            return model.driven[tail, head, period] - length * model.trucks[tail, head, period]
+
+        @model.Constraint(model.suppliers, model.periods)
+        def distance_balance(m: Any, i: str, period: int) -> Any:
+            """Ours: `driven` is how far the trucks on a leg have come at its end, together."""
+            arriving = sum(m.driven[j, i, period] for j in (depot, *suppliers) if j != i)
+            return arriving == sum(before(i, j, period) for j in (*suppliers, plant) if j != i)
+
+        @model.Constraint(model.legs, model.periods)
+        def leg_is_driven(m: Any, tail: str, head: str, period: int) -> Any:
+            """Ours."""
+            return before(tail, head, period) >= 0
+
+        @model.Constraint(model.legs, model.periods)
+        def max_trip_distance(m: Any, tail: str, head: str, period: int) -> Any:
+            """Ours: they can still reach the plant. Like loads, distances can be swapped."""
+            left = network.longest_trip - float(to_plant[node[head]])
+            return m.driven[tail, head, period] <= left * m.trucks[tail, head, period]

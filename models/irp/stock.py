@@ -31,6 +31,29 @@ def stock_model(network: Network) -> Any:
         used = float(net_use[i, period - 1])
         return in_hand(m, supplier, period) == before + m.collected[supplier, period] - used
 
+    suppliers = network.instance.suppliers
+    guarded = [supplier.id for supplier in suppliers if supplier.safety_stock]
+
+    @model.Constraint(guarded if not network.scale.working else [], model.periods)
+    def safety_stock(m: Any, supplier: str, period: int) -> Any:
+        """Ours. In working units `stock` is only what lies above it."""
+        i = network.position[supplier]
+        return m.stock[supplier, period] >= min(
+            suppliers[i].safety_stock, network.left_over[i, period - 1]
+        )
+
+    limited = [supplier.id for supplier in suppliers if supplier.max_stock is not None]
+
+    @model.Constraint(limited, model.periods)
+    def max_stock(m: Any, supplier: str, period: int) -> Any:
+        """Ours: no more than it allows, or than is left of the initial inventory."""
+        i, t = network.position[supplier], period - 1
+        most = (
+            float(network.most[i, t] - network.due[i, t]) * network.unit + network.left_over[i, t]
+        )
+        stated = 0 if network.scale.working else suppliers[i].max_stock or 0
+        return in_hand(m, supplier, period) <= max(most, stated)
+
     @model.Expression()
     def holding_cost(m: Any) -> Any:
         rates = dict(zip(m.suppliers, network.holding.tolist(), strict=True))

@@ -109,6 +109,13 @@ class RouteFormulation:
             trips: Any = sum(m.trips[route] for route in driven[period])
             return trips <= network.max_trips
 
+        @model.Constraint(
+            [r for r, (_, order) in enumerate(routes) if not network.is_short_enough(order)]
+        )
+        def max_trip_distance(m: Any, route: int) -> Any:
+            """Ours: no order of these suppliers is short enough."""
+            return m.trips[route] == 0
+
         def trips_into(group: Group, period: int) -> Any:
             numbers = {route for i in group for route in calling[ids[i], period]}
             return sum(model.trips[route] for route in sorted(numbers))
@@ -154,8 +161,9 @@ def _entry_values(
 
 
 def _cheapest_orders(network: Network) -> list[tuple[int, ...]]:
-    """Every set of suppliers in its cheapest order, by dynamic programming over the sets."""
-    leg, suppliers = network.leg_cost.tolist(), range(network.size)
+    """Every set of suppliers in its cheapest and shortest order, by dynamic programming."""
+    leg = (network.length if network.limits_trips else network.leg_cost).tolist()
+    suppliers = range(network.size)
     paths: list[list[tuple[float, tuple[int, ...]]]] = [[(0.0, (network.depot,))]]
     for members in range(1, 2**network.size):
         paths.append(
