@@ -12,6 +12,7 @@ from planbound.instances.concrete.plan import shifts, vehicles_used, volumes
 from planbound.report.drawing import (
     BLUE,
     GREEN,
+    GREY,
     NAVY,
     ORANGE,
     PALE,
@@ -22,6 +23,7 @@ from planbound.report.drawing import (
     gantt,
     height_for,
     legend,
+    plain,
 )
 
 TICKS = (5, 10, 15, 30, 60, 120, 240, 720, 1440)  # minutes
@@ -54,9 +56,12 @@ def plot_docks(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
 def plot_trucks(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     """Each truck's day, with the limits of the working day."""
     rows, bars = [], []
+    from_time, shift_starts = {truck.id: truck.shift_start for truck in instance.trucks}, []
     for shift in sorted(shifts(instance, plan), key=lambda s: (not s.home, s.home or "", s.start)):
         rows.append(row := f"{shift.truck} ({shift.home or 'hired'})")
         bars.append(Bar(row, shift.start, shift.end, PALE))
+        if (start := from_time.get(shift.truck)) is not None:
+            shift_starts.append((start, len(rows) - 1))
         for trip in shift.trips:
             bars += [
                 Bar(row, trip.at_plant, trip.load_start, ORANGE),
@@ -64,13 +69,19 @@ def plot_trucks(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
                 Bar(row, trip.load_end, trip.arrival, BLUE),
                 Bar(row, trip.arrival, trip.row.unload_start, ORANGE),
                 Bar(row, trip.row.unload_start, trip.unload_end, GREEN, trip.row.order),
+                Bar(row, trip.unload_end, trip.leaves, GREY),
             ]
     ax = _timeline(ax, rows, bars, "truck (base)")
+    marks = (
+        ax.plot(*zip(*shift_starts, strict=True), "k>", ms=4, scaley=False) if shift_starts else ()
+    )
     shown, settings = ax.get_xlim(), instance.settings
     edges = [ax.axvline(t, c=RED, ls="--", lw=1) for t in (settings.day_start, settings.day_end)]
     ax.set_xlim(shown)
     parts = {"loading": NAVY, "driving loaded": BLUE, "standing": ORANGE, "pouring": GREEN}
-    legend(ax, {**parts, "driving empty": PALE, "working day": edges[0]})
+    parts |= {"washing": GREY} if settings.wash_time else {}
+    lines = {"working day": edges[0]} | ({"shift starts": marks[0]} if marks else {})
+    legend(ax, {**parts, "driving empty": PALE, **lines})
     return ax
 
 
@@ -83,6 +94,11 @@ def plot_pours(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
         end = row.unload_start + volume[row.order] / orders[row.order].unloading_rate
         bars.append(Bar(row.order, row.unload_start, end, shade.get(row.plant, "black")))
     ax = _timeline(ax, list(orders), bars, "order")
+    for number, order in enumerate(orders.values()):
+        if order.after:
+            ax.text(
+                order.latest, number, f" after {plain(order.after)}", size=6, va="center_baseline"
+            )
     legend(ax, {**(shade if len(shade) < 18 else {}), "(outsourced)": "black", "(window)": PALE})
     return ax
 

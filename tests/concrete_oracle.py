@@ -1,5 +1,7 @@
 """Tiny random days, solved by enumerating plants, trucks and dock orders, with an LP for times."""
 
+import random
+from collections import Counter
 from functools import cache
 from itertools import pairwise, permutations, product
 from math import ceil, inf
@@ -18,6 +20,29 @@ def tiny(seed):
 
 
 def random_tables(seed):
+    """From seed 1000 on, with pauses, washing, shifts and one order after another."""
+    tables, rng = _papers_tables(seed), random.Random(seed)
+    if seed < 1000:
+        return tables
+    first, second = tables["orders"][:2]
+    tables["settings"]["wash_time"] = rng.choice([0, 2, 7.5])
+    for order in tables["orders"]:
+        order["max_pause"] = rng.choice([0, 3, 12, 40])
+        order["latest"] += rng.choice([0, 10, 45])
+    if rng.random() < 0.5:
+        second["after"], second["latest"] = first["id"], first["latest"] + rng.choice([2, 12, 30])
+        second["earliest"] = min(first["earliest"], second["latest"] - second["quantity"] / 2)
+    if rng.random() < 0.75 and any(plant["trucks"] for plant in tables["plants"]):
+        homes = [plant["id"] for plant in tables["plants"] for _ in range(plant.pop("trucks"))]
+        starts = [None, *(max(first["earliest"] - ahead, 0) for ahead in (0, 12, 25))]
+        tables["trucks"] = [
+            {"id": f"T{k + 1}", "home": home, "shift_start": rng.choice(starts)}
+            for k, home in enumerate(homes)
+        ]
+    return tables
+
+
+def _papers_tables(seed):
     """With one-way distances that break the triangle inequality, and a short working day."""
     rng = np.random.default_rng(seed)
 
@@ -93,6 +118,9 @@ class Day:
             for count in [ceil(order["quantity"] / 10)]
             for number in range(count)
         ]
+        self.wash = self.settings.get("wash_time", 0)
+        self.fleet = Counter((row["home"], row["shift_start"]) for row in tables.get("trucks", ()))
+        self.fleet += {(p, None): row.get("trucks", 0) for p, row in self.plants.items()}
         only = {row["order"]: [row["plant"]] for row in tables["eligibility"]}
         self.choices = [[None, *only.get(order["id"], self.plants)] for order, _, _ in self.jobs]
 
@@ -101,8 +129,8 @@ class Day:
         for plants in product(*self.choices):
             for chains in chains_of([job for job, plant in enumerate(plants) if plant]):
                 if all(self.could_follow(*pair) for chain in chains for pair in pairwise(chain)):
-                    for homes in product([None, *self.plants], repeat=len(chains)):
-                        if all(homes.count(p) <= row["trucks"] for p, row in self.plants.items()):
+                    for homes in product([None, *self.fleet], repeat=len(chains)):
+                        if all(homes.count(home) <= count for home, count in self.fleet.items()):
                             fixed = self.fixed_cost(plants, chains, homes)
                             candidates.append((fixed, plants, chains, homes))
         for fixed, plants, chains, homes in sorted(candidates, key=lambda found: found[0]):
@@ -119,12 +147,12 @@ class Day:
 
     def could_follow(self, one, other):
         (first, number, volume), (second, later, _) = self.jobs[one], self.jobs[other]
-        in_turn = first is not second or number + 1 < later
+        in_turn = first is not second or number + (not first.get("max_pause")) < later
         return in_turn and first["earliest"] + volume / 2 < second["latest"] - 2
 
     def stops(self, plants, chain, home):
         places = [place for job in chain for place in (plants[job], self.jobs[job][0]["id"])]
-        return [home or places[0], *places, home or places[-2]]
+        return [home[0] if home else places[0], *places, home[0] if home else places[-2]]
 
     def fixed_cost(self, plants, chains, homes):
         routes = (self.stops(plants, *truck) for truck in zip(chains, homes, strict=True))
@@ -156,7 +184,14 @@ class Day:
         for job, (order, number, _) in enumerate(self.jobs):
             rules += [pour[job] - order["earliest"] * one, order["latest"] * one - poured(job)]
             if number:
-                rules += [pour[job] - poured(job - 1), poured(job - 1) - pour[job]]
+                rules += [
+                    pour[job] - poured(job - 1),
+                    poured(job - 1) + order.get("max_pause", 0) * one - pour[job],
+                ]
+            earlier = (
+                k for k, other in enumerate(self.jobs) if other[0]["id"] == order.get("after")
+            )
+            rules += [pour[job] - poured(k) for k in earlier]
             if plants[job]:
                 there = (
                     loaded(job) + driving(plants[job], order["id"]) + order["early_arrival"] * one
@@ -166,12 +201,18 @@ class Day:
         rules += [load[b] - loaded(a) for queue in queues for a, b in pairwise(queue)]
         for chain, home in zip(chains, homes, strict=True):
             for a, b in pairwise(chain):
-                rules.append(load[b] - poured(a) - driving(self.jobs[a][0]["id"], plants[b]))
+                rules.append(
+                    load[b]
+                    - poured(a)
+                    - self.wash * one
+                    - driving(self.jobs[a][0]["id"], plants[b])
+                )
                 waiting = waiting + rules[-1]
             route = self.stops(plants, chain, home)
-            spans.append(
-                (load[chain[0]] - driving(*route[:2]), poured(chain[-1]) + driving(*route[-2:]))
-            )
+            end = poured(chain[-1]) + self.wash * one + driving(*route[-2:])
+            spans.append((load[chain[0]] - driving(*route[:2]), end))
+            if overtime and home and home[1] is not None:
+                rules.append(spans[-1][0] - home[1] * one)
 
         def least(costs, more):
             rows = np.array(rules + more)

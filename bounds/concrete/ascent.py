@@ -27,6 +27,7 @@ from planbound.instances.scale import ordinary
 class Parameters:
     most_points: int = 4000  # of the grid
     steepest: float = 20  # times the cost of a typical minute, for waiting and overtime
+    most_shifts: int = 8  # at one plant, that are told apart
     finer_for_bound: float = 40  # than the sampling of a step
     # The steps of each multiplier, beside those of a truck's price at one plant and time:
     dock_step: float = 1.5
@@ -53,6 +54,7 @@ class Ascent:
         """`plan_cost` is roughly what a good plan costs."""
         minute, concession = network.cost_scales(plan_cost)
         network = _with_rates_up_to(network, PARAMETERS.steepest * (minute or concession))
+        network = _with_few_shifts(network)
         self._network, self._hires, day = network, hires, network.day
         self._rng, self._work = np.random.default_rng(seed), new_work(day)
         self._loading_cost = network.typical_loading * minute
@@ -70,7 +72,7 @@ class Ascent:
         spacing = max(spacing * network.typical_loading, (last - first) / PARAMETERS.most_points)
         times = np.arange(first, last + 2 * spacing, spacing)
         homes = np.array(network.homes, np.int64)
-        all_in_hours = day.day_start + day.across[homes].max(initial=0)
+        all_in_hours = max(day.day_start, day.shift_start.max()) + day.across[homes].max(initial=0)
         self._grid = Grid(float(first), float(1 / spacing), float(all_in_hours), homes)
         self._sampling = sampling * network.typical_loading
 
@@ -137,6 +139,19 @@ class Ascent:
         """The nearest prices that rise no faster than waiting costs."""
         waiting = self._network.day.idle_cost * (self._times - self._times[0])
         return np.array([waiting - isotonic_regression(waiting - row).x for row in truck])
+
+
+def _with_few_shifts(network: Network) -> Network:
+    """Trucks join a home with an earlier shift, which is a relaxation."""
+    fewer, day = copy.copy(network), network.day
+    trucks = day.trucks.copy()
+    for plant in range(network.plants):
+        homes = np.flatnonzero((day.base == plant) & (trucks > 0))
+        homes = homes[np.argsort(day.shift_start[homes])]
+        for group in np.array_split(homes, PARAMETERS.most_shifts):
+            trucks[group], trucks[group[:1]] = 0, day.trucks[group].sum()
+    fewer.day, fewer.homes = day._replace(trucks=trucks), np.flatnonzero(trucks).tolist()
+    return fewer
 
 
 def _with_rates_up_to(network: Network, most: float) -> Network:

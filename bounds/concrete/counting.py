@@ -10,7 +10,7 @@ def counting_bound(instance: Instance) -> float:
     """Each job's cheapest driving or its outsourcing, plus the trucks that the peak lacks.
 
     Jobs that are all under way at some moment, whatever their times, need a truck each. For each
-    one beyond the own fleet, a truck is hired or a job is outsourced.
+    one beyond the own trucks that are on shift, a truck is hired or a job is outsourced.
     """
     network = Network.of(instance)
     day, order = network.day, network.day.order
@@ -24,6 +24,6 @@ def counting_bound(instance: Instance) -> float:
     lacking = 0.0
     for moment in starts[possible][:: network.jobs // 500 + 1]:
         under_way = np.sort(saving[possible & (starts <= moment) & (moment < day.pour_end)])
-        beyond = max(len(under_way) - day.trucks.sum(), 0)
+        beyond = max(len(under_way) - day.trucks[day.shift_start <= moment].sum(), 0)
         lacking = max(lacking, np.minimum(under_way[:beyond], day.hire_cost).sum())
     return float(cheapest.sum() + lacking)

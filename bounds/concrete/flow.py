@@ -46,13 +46,37 @@ class Flow:
         self._poured = self._rows(len(order), 0, 0)
         one_delay = self._rows(network.orders, 1, 1)
         chosen = self._columns(np.zeros(counts.sum()), (np.repeat(one_delay, counts), 1))
-        self._entries.append(
-            (self._poured, chosen[first_delay[order] + self._step], -np.ones(len(order)))
-        )
+        width = slack / np.maximum(counts - 1, 1)
+        self._add_delays(chosen[first_delay[order] + self._step], counts, width)
         self._columns(day.outsourcing[order], (self._poured, 1))
         self._add_trucks()
         self._add_loads(np.append(0, step * EARLIER).cumsum())
         self._add_releases()
+
+    def _add_delays(self, chosen: Ints, counts: Ints, width: Floats) -> None:
+        """A job takes its order's `chosen` delay, or else that of the job before and a pause."""
+        day, order = self._network.day, self._order
+        is_paused = (day.piece != day.order)[self._job]
+        fixed, later = np.flatnonzero(~is_paused), np.flatnonzero(is_paused)
+        self._entries.append((self._poured[fixed], chosen[fixed], -np.ones(len(fixed))))
+        if not len(later):
+            return
+        before = later - counts[order[later]]
+        onward = np.full(len(order), -1)  # by node: what reaches it goes on to the next job
+        onward[before] = self._rows(len(before), 0, 0)
+        firsts = before[~is_paused[before]]
+        self._entries.append((onward[firsts], chosen[firsts], -np.ones(len(firsts))))
+        for steps in range(MOST_DELAYS + 1):
+            fits = (steps <= self._step[later]) & (
+                (steps - 0.5) * width[order[later]] <= day.pause[order[later]]
+            )
+            nodes, goes_on = later[fits], onward[later[fits]] >= 0
+            self._columns(
+                np.zeros(len(nodes)),
+                (onward[before[fits] - steps], 1),
+                (self._poured[nodes], -1),
+                (onward[nodes].clip(0), -1.0 * goes_on),
+            )
 
     def _rows(self, shape: Any, lower: Any, upper: Any) -> Ints:
         known, count = sum(limits.shape[1] for limits in self._limits), np.prod(shape)
@@ -90,7 +114,9 @@ class Flow:
             hired = kind == len(grid.homes)
             drive = (0 * day.across[0] if hired else day.across[grid.homes[kind]])[:, None]
             costs = day.driving_cost * drive - self._overtime(times - drive) + day.hire_cost * hired
-            self._columns(costs, (pool, 1), (self._scarcity[kind], 1), (self._returning[kind], 1))
+            on_shift = times - drive >= (-np.inf if hired else day.shift_start[grid.homes[kind]])
+            counted = (self._scarcity[kind], 1), (self._returning[kind], 1)
+            self._columns(costs[on_shift], (pool[on_shift], 1), *counted)
 
     def _add_loads(self, early: Floats) -> None:
         network, day, grid = self._network, self._network.day, self._grid
@@ -132,7 +158,11 @@ class Flow:
         )
         for kind in range(self._kinds):
             hired = kind == len(grid.homes)
-            drive = day.back.min(axis=1)[order] if hired else day.back[order, grid.homes[kind]]
+            drive = (
+                day.back.min(axis=1)[order]
+                if hired
+                else day.back[order, day.base[grid.homes[kind]]]
+            )
             costs = waiting + day.driving_cost * drive + self._overtime(end + drive)
             self._columns(costs, (self._ready, -1), (self._poured, 1), (self._returning[kind], -1))
 

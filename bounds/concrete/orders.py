@@ -29,6 +29,8 @@ class Work(NamedTuple):
     load_start: Floats
     plant: Ints
     fresh: Floats  # by plant: the price of a new truck within the working day
+    came_from: Ints  # by job and step: the best step of the job before
+    window: Ints  # steps, by rising total
 
 
 def new_work(day: Day) -> Work:
@@ -36,7 +38,14 @@ def new_work(day: Day) -> Work:
     total, release = np.zeros((2, MOST_STEPS))
     cost, load_start = np.zeros((2, *shape))
     return Work(
-        total, release, cost, load_start, np.zeros(shape, np.int64), np.zeros(len(day.trucks))
+        total,
+        release,
+        cost,
+        load_start,
+        np.zeros(shape, np.int64),
+        np.zeros(day.out.shape[1]),
+        np.zeros(shape, np.int64),
+        np.zeros(MOST_STEPS, np.int64),
     )
 
 
@@ -51,7 +60,7 @@ def price_orders(
     at its better end, so the sum is a lower bound. That is valid because, counting waiting, a truck
     is never dearer later, and releasing one is never cheaper later.
     """
-    for p in range(len(day.trucks)):
+    for p in range(day.out.shape[1]):
         work.fresh[p] = new_truck(day, grid, prices, p, day.day_end)[0]
     total = 0.0
     for order in range(len(day.slack)):
@@ -60,17 +69,39 @@ def price_orders(
         steps = int(slack / width + max(phase, 0.0)) + 1 + (phase >= 0 and slack > 0)
         for k in range(steps):
             work.total[k] = 0
+        # Two times within steps that are so many apart can differ by a pause or less.
+        reach = int(
+            np.ceil(day.pause[order] / width) if phase < 0 else day.pause[order] / width + 0.5
+        )
         for job in range(first, last):
+            _allow_pause(work, job - first, steps, reach)
             _price_job(day, grid, prices, work, job, steps, step, phase)
         best = 0
         for k in range(steps):
             best = k if work.total[k] < work.total[best] else best
         total += work.total[best]
         if phase >= 0:
-            for job in range(first, last):
+            for job in range(last - 1, first - 1, -1):
                 delay = _delay(best, width, phase, slack)
                 _add_slope(day, grid, prices, work, job, best, delay, slope)
+                best = work.came_from[job - first, best] if reach else best
     return total
+
+
+@inner
+def _allow_pause(work: Work, row: int, steps: int, reach: int) -> None:
+    """Each total becomes the least of those up to `reach` steps before it: a sliding minimum."""
+    if not reach:
+        return
+    front, back, came_from = 0, 0, work.came_from[row]
+    for k in range(steps):
+        while back > front and work.total[work.window[back - 1]] >= work.total[k]:
+            back -= 1
+        work.window[back], back = k, back + 1
+        front += work.window[front] < k - reach
+        came_from[k] = work.window[front]
+    for k in range(steps - 1, -1, -1):
+        work.total[k] = work.total[came_from[k]]
 
 
 @inner
@@ -102,7 +133,7 @@ def _price_job(
         work.cost[row, k], work.plant[row, k] = day.outsourcing[order], OUTSOURCED
         time = end + _delay(k, width, phase, slack)
         work.release[k] = best_release(day, grid, prices, order, time)[0]
-    for p in range(len(day.trucks)):
+    for p in range(day.out.shape[1]):
         ideal = end - day.cycle[order, p]
         if ideal + slack < first_load:
             continue
@@ -154,7 +185,7 @@ def _dock(
 def _add_slope(
     day: Day, grid: Grid, prices: Prices, work: Work, job: int, k: int, delay: float, slope: Prices
 ) -> None:
-    order, plants = day.order[job], len(day.trucks)
+    order, plants = day.order[job], day.out.shape[1]
     row, end = job - day.first_job[order], day.pour_end[job] + delay
     if work.plant[row, k] == OUTSOURCED:
         return

@@ -25,7 +25,7 @@ class Prices(NamedTuple):
 class Grid(NamedTuple):
     start: float
     per_minute: float
-    all_in_hours: float  # from then on, no truck that starts its day leaves before the working day
+    all_in_hours: float  # from then on, no truck leaves before the working day or its shift
     homes: Ints  # by kind, without the hired one
 
 
@@ -72,7 +72,7 @@ def new_truck(day: Day, grid: Grid, prices: Prices, p: int, time: float) -> tupl
         drive = 0.0 if hired else day.across[grid.homes[kind], p]
         cost = day.driving_cost * drive - _overtime(day, time - drive) + prices.returning[kind]
         cost += day.hire_cost * hired + prices.scarcity[kind]
-        if cost < least:
+        if cost < least and (hired or time - drive >= day.shift_start[grid.homes[kind]] - 1e-7):
             least, chosen = cost, kind
     return least, chosen
 
@@ -87,14 +87,14 @@ def best_release(
     day: Day, grid: Grid, prices: Prices, order: int, time: float
 ) -> tuple[float, int]:
     """Where an empty truck does best: at a plant, or at an own home, numbered after those."""
-    least, chosen, plants = np.inf, 0, len(day.trucks)
+    least, chosen, plants = np.inf, 0, day.out.shape[1]
     for p in range(plants):
         drive = day.back[order, p]
         cost = day.driving_cost * drive - truck_price(day, grid, prices, p, time + drive)
         if cost < least:
             least, chosen = cost, p
     for kind in range(len(grid.homes)):
-        cost = going_home(day, prices, kind, day.back[order, grid.homes[kind]], time)
+        cost = going_home(day, prices, kind, day.back[order, day.base[grid.homes[kind]]], time)
         if cost < least:
             least, chosen = cost, plants + kind
     return least, chosen

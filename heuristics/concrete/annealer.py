@@ -25,6 +25,7 @@ from planbound.heuristics.concrete.state import (
     Decisions,
     Move,
     State,
+    Ties,
 )
 from planbound.heuristics.rng import new_rng
 from planbound.instances.arrays import Floats, Ints
@@ -48,9 +49,10 @@ class Controls(NamedTuple):
 class Annealer:
     def __init__(self, network: Network, seed: int) -> None:
         self._network, day, jobs = network, network.day, network.jobs
-        self._own = np.repeat(np.arange(network.plants), day.trucks)
+        self._own = np.repeat(np.arange(len(day.trucks)), day.trucks)
         home = np.concatenate([np.zeros(jobs, np.int64), self._own, np.full(jobs, HIRED)])
         nodes, most = max(len(home), jobs + network.plants), np.diff(day.first_job).max() + 2
+        most *= 1 + len(network.sequences.least)  # jobs that one move can shift
 
         def decisions() -> Decisions:
             delay, plant, load_start, _ = network.all_outsourced()
@@ -72,7 +74,8 @@ class Annealer:
         near = np.argsort(np.where(np.isfinite(day.cycle), day.out, np.inf), axis=1, kind="stable")
         near[np.isinf(np.take_along_axis(day.cycle, near, axis=1))] = NONE
         self._surcharge = np.zeros((network.plants, ticks))  # on top of the penalty
-        nearby = day.across.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
+        between = day.across[: network.plants]
+        nearby = between.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
         self._nearby = sparse.csr_array(nearby / nearby.sum(axis=1, keepdims=True))
         self._state = State(
             now=decisions(),
@@ -82,11 +85,14 @@ class Annealer:
                 links=whole(6 * most + 20, 3),
                 loads=whole(20 * most + 200, 2),
                 load_starts=np.zeros(20 * most + 200),
+                shifted=whole(4 * most),
+                delays=np.zeros(4 * most),
                 trucks=whole(nodes),
                 is_touched=np.zeros(nodes, np.bool_),
                 truck_costs=np.zeros((nodes, 2)),
                 change=np.zeros(2),
             ),
+            ties=_ties(network),
             truck=np.arange(nodes),
             home=home,
             truck_costs=np.zeros((nodes, 2)),
@@ -178,6 +184,16 @@ class Annealer:
         self._surcharge = (self._surcharge + growth * (self._surcharge + controls.penalty)).clip(
             0, 1e7
         )
+
+
+def _ties(network: Network) -> Ties:
+    (earlier, later, least), count = network.links, len(network.piece_slack)
+    job_of = np.zeros(count, np.int64)
+    job_of[network.day.piece] = np.arange(network.jobs)
+    own, other = np.append(earlier, later), np.append(later, earlier)
+    by_piece, sign = np.argsort(own, kind="stable"), np.repeat([1.0, -1.0], len(least))
+    first = own[by_piece].searchsorted(np.arange(count + 1))
+    return Ties(first, job_of[other[by_piece]], sign[by_piece], -np.tile(least, 2)[by_piece])
 
 
 def _close_ring(ring: Ints, nodes: list[int]) -> None:

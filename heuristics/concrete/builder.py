@@ -17,7 +17,8 @@ class Builder:
         def whole(*shape: int) -> Ints:
             return np.zeros(shape, np.int64)
 
-        self._day = day = network.day
+        self._network, day = network, _as_in_the_paper(network)
+        self._day = day
         self._rules, jobs, plants = (balancing, shortest_idle), network.jobs, network.plants
         self.docks = Docks(
             delay=np.zeros(network.orders),
@@ -50,11 +51,28 @@ class Builder:
     def schedule(self, genes: Ints, priority: Ints) -> Schedule:
         self.costs(genes[None].copy(), priority[None].copy())
         docks, fleet = self.docks, self._fleet
-        trucks = [
-            (int(fleet.home[truck]), chain(fleet.first[truck], fleet.following))
-            for truck in range(fleet.in_all[1])
+        day = self._network.day
+        by_plant = np.lexsort((day.shift_start, day.base))
+        homes = [
+            *np.repeat(by_plant, day.trucks[by_plant]).tolist(),
+            *fleet.home[fleet.in_all[0] :].tolist(),
         ]
-        return Schedule(docks.delay.copy(), docks.plant.copy(), docks.load_start.copy(), trucks)
+        trucks = [
+            (homes[k], chain(fleet.first[k], fleet.following)) for k in range(fleet.in_all[1])
+        ]
+        delay = np.zeros_like(self._network.piece_slack)
+        delay[day.piece] = docks.delay[day.order]
+        return Schedule(delay, docks.plant.copy(), docks.load_start.copy(), trucks)
+
+
+def _as_in_the_paper(network: Network) -> Day:
+    """Each plant is one home, with no shifts. An order that another follows is not delayed."""
+    day, plants = network.day, network.plants
+    slack, piece_order = day.slack.copy(), np.zeros(len(network.piece_slack), np.int64)
+    piece_order[day.piece] = day.order
+    slack[piece_order[network.sequences.earlier]] = 0
+    trucks = np.bincount(day.base, day.trucks, plants).astype(np.int64)
+    return day._replace(slack=slack, trucks=trucks)
 
 
 def chain(job: int, following: Ints) -> list[int]:

@@ -20,5 +20,5 @@ def opening_cost(day: Day, home: int, plant: int, load_start: float) -> float:
 
 @inner
 def closing_cost(day: Day, home: int, order: int, plant: int, pour_end: float) -> float:
-    drive = day.back[order, plant if home == HIRED else home]
+    drive = day.back[order, plant if home == HIRED else day.base[home]]
     return day.driving_cost * drive + day.overtime_cost * off_hours(day, pour_end + drive)

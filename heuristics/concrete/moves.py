@@ -1,5 +1,7 @@
 """The search's moves. Each changes trucks or a pour's time, and lists the jobs to fit anew."""
 
+import numpy as np
+
 from planbound.compiled.jit import inner
 from planbound.heuristics.concrete.docks import first_from
 from planbound.heuristics.concrete.state import (
@@ -9,6 +11,7 @@ from planbound.heuristics.concrete.state import (
     ON_TRUCK,
     OPEN_TRUCKS,
     PREVIOUS,
+    SHIFTED,
     State,
     arrival,
     latest_load,
@@ -21,6 +24,7 @@ from planbound.heuristics.rng import below, uniform
 from planbound.instances.concrete.day import Day
 from planbound.instances.concrete.network import OUTSOURCED
 
+WITH_PART_OF_POUR = 0.6  # the chance that a job which may pause takes others along when it shifts
 # The kinds of move end at these shares.
 SHIFT, RETIME, REPLANT, OUTSOURCE, SWAP_LOADS, SWAP_TAILS, SWAP_JOBS = (
     0.05,
@@ -155,13 +159,57 @@ def _shift_pour(day: Day, state: State, job: int, reach: float) -> bool:
     shift = reach * (2 * uniform(state.rng) - 1) * (1 << 2 * below(state.rng, 3)) / 4
     if how < 0.4 and now.plant[job] != OUTSOURCED:
         before, after, p = now.ring[PREVIOUS, job], now.ring[NEXT, job], now.plant[job]
-        if how < 0.2 and before < len(day.order):
+        if how < 0.2 and arrival(day, state, before, p) > -np.inf:
             shift = arrival(day, state, before, p) - latest_load(day, state, job, p)
         elif after < len(day.order):
             shift = now.load_start[after] - arrival(day, state, job, now.plant[after])
-    delay = min(max(now.delay[order] + shift, 0.0), day.slack[order])
-    shift, now.delay[order] = delay - now.delay[order], delay
-    for member in range(day.first_job[order], day.first_job[order + 1]):
-        if now.plant[member] != OUTSOURCED:
-            want(state, member, IN_PLACE if abs(shift) < 2 * reach else now.plant[member])
-    return abs(shift) > 1e-9
+    before = now.delay[day.piece[job]]
+    shift = min(max(before + shift, 0.0), day.slack[order]) - before
+    if abs(shift) <= 1e-9:
+        return False
+    first, last = job, job + 1
+    if day.pause[order] and uniform(state.rng) < WITH_PART_OF_POUR:
+        first = day.first_job[order] if uniform(state.rng) < 0.7 else first
+        last = day.first_job[order + 1] if uniform(state.rng) < 0.7 else last
+    for member in range(first, last):
+        delay = now.delay[day.piece[member]] + shift
+        _set_delay(day, state, member, min(max(delay, 0.0), day.slack[order]))
+    if not _push_tied_pieces(day, state):
+        return False
+    _want_shifted_jobs(day, state, abs(shift) < 2 * reach)
+    return True
+
+
+@inner
+def _set_delay(day: Day, state: State, job: int, delay: float) -> None:
+    move, k = state.move, state.counts[SHIFTED]
+    move.shifted[k], move.delays[k] = job, state.now.delay[day.piece[job]]
+    state.counts[SHIFTED], state.now.delay[day.piece[job]] = k + 1, delay
+
+
+@inner
+def _push_tied_pieces(day: Day, state: State) -> bool:
+    """The windows leave room for that. False if there is none to note it."""
+    ties, delay, done = state.ties, state.now.delay, 0
+    while done < state.counts[SHIFTED]:
+        piece, done = day.piece[state.move.shifted[done]], done + 1
+        for tie in range(ties.first[piece], ties.first[piece + 1]):
+            limit = delay[piece] - ties.sign[tie] * ties.spare[tie]
+            if ties.sign[tie] * (limit - delay[day.piece[ties.other[tie]]]) > 1e-10:
+                if state.counts[SHIFTED] == len(state.move.shifted):
+                    return False
+                _set_delay(day, state, ties.other[tie], limit)
+    return True
+
+
+@inner
+def _want_shifted_jobs(day: Day, state: State, in_place: bool) -> None:
+    """Each once."""
+    shifted, plant = state.move.shifted, state.now.plant
+    for k in range(state.counts[SHIFTED]):
+        order, piece, is_new = day.order[shifted[k]], day.piece[shifted[k]], True
+        for earlier in range(k):
+            is_new &= day.piece[shifted[earlier]] != piece
+        for job in range(day.first_job[order], day.first_job[order + 1] if is_new else 0):
+            if day.piece[job] == piece and plant[job] != OUTSOURCED:
+                want(state, job, IN_PLACE if in_place else plant[job])

@@ -22,6 +22,7 @@ from planbound.heuristics.concrete.state import (
     PENALTY,
     PREVIOUS,
     RELUCTANCE,
+    SHIFTED,
     TICKS_PER_MINUTE,
     TRUCKS,
     WANTED,
@@ -49,10 +50,9 @@ def run_rounds(day: Day, state: State, rounds: int, temperature: float, reach: f
     _note_best(state)
     for _ in range(rounds * MOVES_PER_ROUND if counts[OPEN_TRUCKS] else 0):
         job = state.focus[below(state.rng, counts[IN_FOCUS])]
-        delay = state.now.delay[day.order[job]]
         for k in range(counts[TRUCKS]):
             move.is_touched[move.trucks[k]] = False
-        counts[LINKS] = counts[WANTED] = counts[LOADS] = counts[TRUCKS] = 0
+        counts[LINKS] = counts[WANTED] = counts[LOADS] = counts[TRUCKS] = counts[SHIFTED] = 0
         if propose(day, state, job, uniform(state.rng), reach) and _is_taken(
             day, state, temperature
         ):
@@ -64,8 +64,7 @@ def run_rounds(day: Day, state: State, rounds: int, temperature: float, reach: f
                 state.reals[CONCEDED] = 1
             _note_best(state)
         else:
-            state.now.delay[day.order[job]] = delay
-            _take_back(state)
+            _take_back(day, state)
 
 
 @inner
@@ -135,8 +134,10 @@ def _priced(day: Day, state: State, outsourcing: float) -> float:
 
 
 @inner
-def _take_back(state: State) -> None:
+def _take_back(day: Day, state: State) -> None:
     now, move = state.now, state.move
+    for k in range(state.counts[SHIFTED] - 1, -1, -1):
+        now.delay[day.piece[move.shifted[k]]] = move.delays[k]
     for k in range(state.counts[LOADS] - 1, -1, -1):
         job = move.loads[k, 0]
         now.plant[job], now.load_start[job] = move.loads[k, 1], move.load_starts[k]

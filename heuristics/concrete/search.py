@@ -41,7 +41,9 @@ class Search:
 
     def run(self) -> None:
         coolings, usual, parts = self._coolings, self._usual, len(self._jobs) // PART_SIZE + 1
-        coolings.consider(dispatch(self._network, "sd-sit"))
+        dispatched = coolings.consider(dispatch(self._network, "sd-sit"))
+        if not dispatched.is_sound:  # the policy knows no shifts
+            self._repaired(coolings.cool(dispatched, self._jobs, usual, PART))
         coolings.catch_up()
         self._cool_whole_day(FIRST, usual._replace(penalty=3 * usual.penalty, reluctance=0.0))
         draft = self._cool_whole_day(MID_SIZED if parts == 2 else LONG, usual)

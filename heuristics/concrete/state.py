@@ -9,13 +9,14 @@ from planbound.heuristics.concrete.costs import closing_cost, opening_cost
 from planbound.heuristics.rng import Rng
 from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.network import HIRED
 
 NONE = -1
 NEXT, PREVIOUS = range(2)
 ON_TRUCK, AT_DOCK = 0, 2  # where those two rows stand for each kind of ring
 COST, LATE = range(2)  # money, and weighted minutes
 PENALTY, HASTE, LARGE, RELUCTANCE, CONCEDED, TICKS_PER_MINUTE, BEST_COST = range(7)
-LINKS, WANTED, LOADS, TRUCKS, OPEN_TRUCKS, IN_FOCUS = range(6)
+LINKS, WANTED, LOADS, TRUCKS, SHIFTED, OPEN_TRUCKS, IN_FOCUS = range(7)
 IN_PLACE = -2  # as a wanted plant: the job keeps its place at its dock
 
 
@@ -35,16 +36,28 @@ class Move(NamedTuple):
     links: Ints  # the row, the node and what stood there
     loads: Ints  # jobs, each with its former plant
     load_starts: Floats
+    shifted: Ints  # jobs, each standing for its piece
+    delays: Floats  # their former ones
     trucks: Ints
     is_touched: Flags
     truck_costs: Floats  # the new ones
     change: Floats
 
 
+class Ties(NamedTuple):
+    """By piece, a range of its links. Each names a job of the other piece."""
+
+    first: Ints
+    other: Ints
+    sign: Floats  # 1 if a longer delay pushes the other, and -1 if a shorter one does
+    spare: Floats  # by how much more than the other's it can change before that
+
+
 class State(NamedTuple):
     now: Decisions
     best: Decisions
     move: Move
+    ties: Ties
     truck: Ints  # by node, its truck's node
     home: Ints  # by node
     truck_costs: Floats  # by node
@@ -60,7 +73,7 @@ class State(NamedTuple):
 
 @inner
 def pour_end(day: Day, state: State, job: int) -> float:
-    return day.pour_end[job] + state.now.delay[day.order[job]]
+    return day.pour_end[job] + state.now.delay[day.piece[job]]
 
 
 @inner
@@ -75,9 +88,10 @@ def earliest_load(day: Day, state: State, job: int) -> float:
 
 @inner
 def arrival(day: Day, state: State, before: int, p: int) -> float:
-    """Of a truck at a plant, after a node."""
+    """Of a truck at a plant, after a node, at the earliest."""
     if before >= len(day.order):
-        return -np.inf
+        home = state.home[before]
+        return -np.inf if home == HIRED else day.shift_start[home] + day.across[home, p]
     return pour_end(day, state, before) + day.back[day.order[before], p]
 
 
@@ -108,12 +122,13 @@ def price_truck(day: Day, state: State, truck: int) -> tuple[float, float]:
         if order == NONE:
             there = start
             cost += opening_cost(day, home, p, start)
+            late += weighted(state, p, start, arrival(day, state, truck, p))
         else:
             there = end + day.back[order, p]
             cost += day.driving_cost * day.back[order, p]
             late += weighted(state, p, start, there)
         order = day.order[job]
-        end = day.pour_end[job] + now.delay[order]
+        end = day.pour_end[job] + now.delay[day.piece[job]]
         cost += day.idle_cost * (end - day.cycle[order, p] - min(there, start))
         cost += day.driving_cost * day.out[order, p]
         cost += state.reals[HASTE] * (end - day.cycle[order, p] - start + day.loading[order, p])

@@ -16,11 +16,12 @@ def retimed(network: Network, schedule: Schedule) -> Schedule:
 
     The columns are the delays, the load starts, a zero, and what the priced rules are broken by.
     """
-    day, orders, plant = network.day, network.orders, schedule.plant
+    day, pieces, plant = network.day, len(schedule.delay), schedule.plant
     jobs, trucks = np.flatnonzero(plant != OUTSOURCED), [t for t in schedule.trucks if t[1]]
     if not trucks:
         return schedule
-    order, load, zero = day.order, orders + np.arange(network.jobs), orders + network.jobs
+    order, piece = day.order, day.piece
+    load, zero = pieces + np.arange(network.jobs), pieces + network.jobs
     links = [pair for _, chain in trucks for pair in pairwise(chain)]
     before, after = np.array(links, np.int64).reshape(-1, 2).T
     queue = jobs[np.lexsort((schedule.load_start[jobs], plant[jobs]))]
@@ -28,32 +29,39 @@ def retimed(network: Network, schedule: Schedule) -> Schedule:
     ahead, behind = queue[:-1][same_dock], queue[1:][same_dock]
     home, first, last = np.array([(home, chain[0], chain[-1]) for home, chain in trucks]).T
     leaving = np.where(home == HIRED, 0, day.across[home, plant[first]])
-    ending = day.pour_end[last] + day.back[order[last], np.where(home == HIRED, plant[last], home)]
-    # Each rule: one column less another is at most a limit. The first three have a price.
+    ending = (
+        day.pour_end[last]
+        + day.back[order[last], np.where(home == HIRED, plant[last], day.base[home])]
+    )
+    on_shift = (home != HIRED) & np.isfinite(day.shift_start[home])
+    ready = (day.shift_start[home] + leaving)[on_shift]
+    # Each rule: one column less another is at most a limit. The first four have a price.
     rules = [
-        (order[before], load[after], -day.pour_end[before] - day.back[order[before], plant[after]]),
+        (np.full(len(ready), zero), load[first[on_shift]], -ready),
+        (piece[before], load[after], -day.pour_end[before] - day.back[order[before], plant[after]]),
         (np.full_like(first, zero), load[first], -leaving - day.day_start),
-        (order[last], np.full_like(last, zero), day.day_end - ending),
+        (piece[last], np.full_like(last, zero), day.day_end - ending),
         (load[ahead], load[behind], -day.loading[order[ahead], plant[ahead]]),
-        (load[jobs], order[jobs], network.just_in_time[jobs, plant[jobs]]),
-        (order[jobs], load[jobs], day.life[order[jobs]] - day.pour_end[jobs]),
+        (load[jobs], piece[jobs], network.just_in_time[jobs, plant[jobs]]),
+        (piece[jobs], load[jobs], day.life[order[jobs]] - day.pour_end[jobs]),
+        (network.links.earlier, network.links.later, -network.links.least),
     ]
     # A truck whose whole day is outside working hours has overtime for as long as it is out.
     outside = schedule.load_start[first] - leaving > day.day_end
-    outside |= ending + schedule.delay[order[last]] < day.day_start
-    lateness = np.full(len(before), LATENESS * (day.idle_cost + day.overtime_cost + 1))
+    outside |= ending + schedule.delay[piece[last]] < day.day_start
+    lateness = np.full(len(ready) + len(before), LATENESS * (day.idle_cost + day.overtime_cost + 1))
     costs = np.concatenate([np.zeros(zero + 1), lateness, np.tile(day.overtime_cost * ~outside, 2)])
     np.add.at(costs, load[first], -day.idle_cost - day.overtime_cost * outside)
-    np.add.at(costs, order[last], day.idle_cost + day.overtime_cost * outside)
+    np.add.at(costs, piece[last], day.idle_cost + day.overtime_cost * outside)
     plus, minus, limits = map(np.concatenate, zip(*rules, strict=True))
     rows, priced = np.arange(len(limits)), np.arange(len(costs) - zero - 1)
     where = np.concatenate([rows, rows, priced]), np.concatenate([plus, minus, zero + 1 + priced])
     values = np.concatenate([np.ones(len(rows)), -np.ones(len(rows) + len(priced))])
     bounds = np.tile([0, np.inf], (len(costs), 1))
-    bounds[:orders, 1], bounds[zero, 1] = day.slack, 0
+    bounds[:pieces, 1], bounds[zero, 1] = network.piece_slack, 0
     matrix = sparse.csr_array((values, where), (len(rows), len(costs)))
     if not (found := linprog(costs, matrix, limits, bounds=bounds)).success:
         return schedule
     return schedule._replace(
-        delay=found.x[:orders].clip(0, day.slack), load_start=found.x[orders:zero]
+        delay=found.x[:pieces].clip(0, network.piece_slack), load_start=found.x[pieces:zero]
     )

@@ -39,9 +39,11 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
     violations = [
         *_row_violations(instance, plan),
         *_pour_violations(instance, plan, tolerance),
+        *_sequence_violations(instance, plan, tolerance),
         *_trip_violations(instance, trips, tolerance),
         *_dock_violations(trips, tolerance),
         *_fleet_violations(instance, day),
+        *_named_truck_violations(instance, day, tolerance),
     ]
     return Check(costs, violations, figures=figures | {"total": fsum(costs.values())})
 
@@ -91,11 +93,29 @@ def _pour_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterat
         if exceeds(end := jobs[-1].unload_start + each, order.latest, tolerance):
             yield f"{_named(jobs[-1])} ends at {_at(end)}, after the latest, {_at(order.latest)}"
         for before, row in pairwise(jobs):
-            if abs(off := row.unload_start - before.unload_start - each) > tolerance:
+            off = row.unload_start - before.unload_start - each
+            if off < -tolerance or off - order.max_pause > tolerance:
+                rule = "the pour must be continuous"
+                if order.max_pause:
+                    rule = f"a pause is from 0 to the max_pause of {order.max_pause:.6g}"
                 yield (
                     f"{_named(row)} unloads {abs(off):.6g} minutes "
-                    f"{'after' if off > 0 else 'before'} job {before.job} ends: the pour must be "
-                    "continuous"
+                    f"{'after' if off > 0 else 'before'} job {before.job} ends: {rule}"
+                )
+
+
+def _sequence_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:
+    orders, starts = {order.id: order for order in instance.orders}, defaultdict(list)
+    for row in plan.jobs:
+        starts[row.order].append(row.unload_start)
+    for order in instance.orders:
+        if order.after and starts[order.id] and starts[order.after]:
+            each = instance.derived(volumes)[order.after] / orders[order.after].unloading_rate
+            start, end = min(starts[order.id]), max(starts[order.after]) + each
+            if exceeds(end, start, tolerance):
+                yield (
+                    f"order {shown(order.id)} starts to pour at {_at(start)}, but must come after "
+                    f"{shown(order.after)}, which ends at {_at(end)}"
                 )
 
 
@@ -138,5 +158,26 @@ def _fleet_violations(instance: Instance, day: list[Shift]) -> Iterator[str]:
             yield f"truck {shown(shift.truck)} has a different home in different rows"
     used = Counter(shift.home for shift in day)
     for plant in instance.plants:
-        if used[plant.id] > plant.trucks:
+        if not instance.trucks and used[plant.id] > (plant.trucks or 0):
             yield f"plant {shown(plant.id)} has {plant.trucks} trucks, not {used[plant.id]}"
+
+
+def _named_truck_violations(
+    instance: Instance, day: list[Shift], tolerance: float
+) -> Iterator[str]:
+    own = {truck.id: truck for truck in instance.trucks}
+    for shift in day if own else ():
+        name, truck = f"truck {shown(shift.truck)}", own.get(shift.truck)
+        if not truck:
+            if shift.home:
+                yield f"{name} has a home, but is not in the table trucks; a hired one has none"
+        elif shift.home != truck.home:
+            found = (
+                f"the home {shown(shift.home)}" if shift.home else "no home, as if it were hired"
+            )
+            yield f"{name} is based at {shown(truck.home)}, but has {found}"
+        elif truck.shift_start is not None and exceeds(truck.shift_start, shift.start, tolerance):
+            yield (
+                f"{name} must leave its base at {_at(shift.start)}, before its shift_start, "
+                f"{_at(truck.shift_start)}"
+            )

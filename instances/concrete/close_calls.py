@@ -18,11 +18,12 @@ def relieved(day: Day, tolerance: float) -> Day:
     cycle = np.where(day.cycle <= day.life[:, None] + fresh[:, None] + NOISE, day.cycle, np.inf)
     last_load = (day.pour_end + day.slack[order])[:, None] - cycle[order]
     late = np.zeros(len(day.slack))
-    for p in range(len(day.trucks)):
+    for p in range(day.out.shape[1]):
         loads = np.isfinite(last_load[:, p])
         first_load = np.maximum(day.pour_end - day.life[order], 0)
         dock_free = (first_load + day.loading[order, p])[loads]
-        ready = np.concatenate([[0.0], day.pour_end + day.back[order, p], dock_free])
+        on_shift = np.maximum(day.shift_start + day.across[:, p], 0)
+        ready = np.concatenate([[0.0], day.pour_end + day.back[order, p], dock_free, on_shift])
         np.maximum.at(
             late, order[loads], _latest_miss(np.sort(ready), last_load[loads, p], granted)
         )

@@ -1,5 +1,6 @@
 """The tables of a day of ready-mixed concrete, and the rules between their rows."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,7 +23,7 @@ from planbound.instances.places import (
     Rounding,
     place_faults,
 )
-from planbound.instances.tables import Row, Window, cell, repeated, unknown
+from planbound.instances.tables import Row, Window, allowed, cell, repeated, unknown
 from planbound.instances.tolerance import TOLERANCE
 
 MOST_PLANTS, MOST_JOBS = 100, 10_000
@@ -30,6 +31,8 @@ NEXT_DAY = "(26:00 is 2:00 on the next day)"
 
 
 class Settings(Row):
+    rules: ClassVar[tuple[str, ...]] = ("wash_time",)
+
     truck_capacity: Positive
     speed: Positive
     day_start: Time
@@ -39,16 +42,27 @@ class Settings(Row):
     outsourcing_cost: Amount
     hire_cost: Amount
     overtime_cost: Amount
+    wash_time: Minutes = 0
     distance_rounding: Rounding = "none"
 
 
 class Plant(Place):
     loading_rate: Positive
     fixed_loading_time: Minutes
-    trucks: Count
+    trucks: Count | None = None  # needed without the table trucks
+
+
+class Truck(Row):
+    rules: ClassVar[tuple[str, ...]] = ("shift_start",)
+
+    id: Id
+    home: Id
+    shift_start: Time | None = None
 
 
 class Order(Place):
+    rules: ClassVar[tuple[str, ...]] = ("max_pause", "after")
+
     quantity: Amount
     unloading_rate: Positive
     earliest: Time
@@ -59,6 +73,8 @@ class Order(Place):
         float, Field(ge=0, le=0.999), NUMERIC, Allowed("a fraction from 0 to 0.999")
     ] = 0
     max_delivery: Positive | None = None
+    max_pause: Minutes = 0
+    after: Id | None = None
 
 
 class Eligibility(Row):
@@ -71,6 +87,7 @@ class Instance(MappedInstance):
     """A day's orders, and the plants and trucks that can deliver them."""
 
     problem: ClassVar[str] = "concrete"
+    rule_tables: ClassVar[tuple[str, ...]] = ("trucks",)
     meanings: ClassVar[dict[str, str]] = MEANINGS
     dimensions: ClassVar[dict[str, str]] = DIMENSIONS | LENGTHS
     fixed_units: ClassVar[dict[str, str]] = {"time": "min", "period": "day"}
@@ -84,11 +101,15 @@ class Instance(MappedInstance):
     orders: Sequence[Order]
     eligibility: Sequence[Eligibility] = ()
     distances: Sequence[Distance] = ()
+    trucks: Sequence[Truck] = ()
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
         """The plants in their order, then the orders' sites."""
         return (*self.plants, *self.orders)
+
+    def trucks_at(self, plant: Plant) -> int:
+        return sum(truck.home == plant.id for truck in self.trucks) or plant.trucks or 0
 
     def jobs_of(self, order: Order) -> int:
         """(1)"""
@@ -102,7 +123,7 @@ class Instance(MappedInstance):
         unrestricted = any(order.quantity and order.id not in restricted for order in self.orders)
         named = {row.plant for row in self.eligibility}
         loads = np.array([unrestricted or plant.id in named for plant in self.plants], np.bool_)
-        homes = np.array([plant.trucks > 0 for plant in self.plants], np.bool_)
+        homes = np.array([self.trucks_at(plant) > 0 for plant in self.plants], np.bool_)
         pairs, size = np.zeros((len(self.places),) * 2, np.bool_), len(self.plants)
         pairs[:size, :size] = np.outer(homes, loads) & ~np.eye(size, dtype=np.bool_)
         pairs[:size, size:] = np.outer(homes | loads, poured)
@@ -115,10 +136,39 @@ class Instance(MappedInstance):
         yield from repeated("eligibility", self.eligibility, "order", "plant")
         if not 1 <= len(self.plants) <= MOST_PLANTS:
             yield f"table plants: {len(self.plants)} rows; allowed: 1 to {MOST_PLANTS}"
+        yield from repeated("trucks", self.trucks, "id")
+        yield from unknown("trucks", self.trucks, "home", [plant.id for plant in self.plants])
+        yield from unknown("orders", self.orders, "after", [order.id for order in self.orders])
         if cells_valid:
+            yield from self._count_faults()
+            yield from self._circular_orders()
             yield from self._time_faults()
             if (jobs := sum(map(self.jobs_of, self.orders))) > MOST_JOBS:
                 yield f"table orders: {jobs:,} truckloads; allowed: up to {MOST_JOBS:,}"
+
+    def _count_faults(self) -> Iterator[str]:
+        listed = Counter(truck.home for truck in self.trucks)
+        for index, plant in enumerate(self.plants):
+            place = cell("plants", index, "trucks")
+            if not self.trucks and plant.trucks is None:
+                yield f"{place}: no value; allowed: {allowed(Plant, 'trucks')}, or a table trucks"
+            elif self.trucks and plant.trucks not in (None, listed[plant.id]):
+                yield (
+                    f"{place}: got {plant.trucks}, but the table trucks has {listed[plant.id]} at "
+                    f"{shown(plant.id)}; allowed: no value, since that table stands in its place"
+                )
+
+    def _circular_orders(self) -> Iterator[str]:
+        before, seen = {order.id: order.after for order in self.orders}, set[str]()
+        for index, order in enumerate(self.orders):
+            chain, earlier = [order.id], order.after
+            while earlier is not None and earlier not in chain and earlier not in seen:
+                chain.append(earlier)
+                earlier = before.get(earlier)
+            if earlier == order.id:
+                circle = " after ".join(map(shown, [*chain, order.id]))
+                yield f"{cell('orders', index, 'after')}: {circle}; allowed: no such circle"
+            seen.update(chain if earlier == order.id or earlier not in chain else [order.id])
 
     def _time_faults(self) -> Iterator[str]:
         if self.settings.day_end < self.settings.day_start:

@@ -6,12 +6,19 @@ from planbound.instances.arrays import Floats, Ints
 
 
 class Day(NamedTuple):
-    """What kernels take. Times are those of a pour that starts at its earliest."""
+    """What kernels take. Times are those of a pour that starts at its earliest, without pauses.
+
+    A job ends once its truck is washed, so `pour_end`, `life` and `cycle` hold that time.
+    A *piece* is a run of jobs with one delay: an order, or each job of an order that may pause.
+    A *home* is a plant's trucks with one start of shift.
+    """
 
     order: Ints  # by job
+    piece: Ints  # an order's first has the order's number
     pour_end: Floats
     first_job: Ints  # by order, with one more at the end
     slack: Floats  # by how much its pour can be delayed
+    pause: Floats  # the longest between two jobs
     life: Floats  # its setting time
     outsourcing: Floats  # the cost of one job
     unloading: Floats  # of one job
@@ -20,7 +27,9 @@ class Day(NamedTuple):
     out: Floats  # driving times
     back: Floats
     across: Floats  # by home and plant
-    trucks: Ints
+    trucks: Ints  # by home; the first are the plants themselves, for trucks without a shift
+    base: Ints  # its plant
+    shift_start: Floats
     driving_cost: float  # for a minute
     idle_cost: float
     overtime_cost: float

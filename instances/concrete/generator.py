@@ -2,7 +2,7 @@
 
 import re
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def generate(preset: str, seed: int) -> Instance:
             return day
 
 
-def _place(reach: float, rng: np.random.Generator) -> dict[str, float]:
+def _place(reach: float, rng: np.random.Generator) -> dict[str, Any]:
     return {axis: round(rng.uniform(-reach, reach), 1) for axis in "xy"}
 
 

@@ -1,18 +1,36 @@
-"""Why a plan cannot do everything itself. Some plan always exists, since any job can be bought."""
+"""When no plan exists, and why a plan cannot do everything itself."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from planbound.instances.clock import clock
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.network import Network
-from planbound.instances.errors import shown
+from planbound.instances.concrete.pours import sequences, windows
+from planbound.instances.errors import listed, shown
 from planbound.instances.map_doubts import map_doubts
 from planbound.instances.tables import cell
+from planbound.instances.tolerance import exceeds
 
 MOST_NAMED = 10
 
 
-def why_infeasible(instance: Instance) -> None:
-    return None
+def why_infeasible(instance: Instance) -> str | None:
+    """Any job can be bought, so a plan exists unless pours cannot follow each other in time."""
+    return listed(_late_after_others(instance))
+
+
+def _late_after_others(instance: Instance) -> Iterator[str]:
+    earliest, _ = windows(instance)
+    for _, number in sequences(instance):
+        order = instance.orders[number]
+        if exceeds(end := earliest[number] + order.quantity / order.unloading_rate, order.latest):
+            yield (
+                f"order {shown(order.id)} comes after {shown(order.after)}, which cannot end "
+                f"before {clock(earliest[number])}; so it ends at {clock(end)} at best, "
+                f"{end - order.latest:.6g} minutes after its latest"
+            )
 
 
 def doubts(instance: Instance) -> list[str]:

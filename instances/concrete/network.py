@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from planbound.instances.concrete.close_calls import relieved
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.day import Day
 from planbound.instances.concrete.plan import Job, Plan
+from planbound.instances.concrete.pours import pause_links, pieces, sequence_links, windows
 from planbound.instances.scale import Scale, ScaledNetwork, least_positive, ordinary
 
 HIRED = OUTSOURCED = -1
@@ -21,7 +23,7 @@ SLIGHT = 0.01  # of a loading: waiting or overtime that long may cost the whole 
 class Schedule(NamedTuple):
     """A plan by positions."""
 
-    delay: Floats  # by order
+    delay: Floats  # by piece
     plant: Ints  # by job
     load_start: Floats
     trucks: list[tuple[int, list[int]]]  # the home and the jobs
@@ -61,26 +63,38 @@ class Network(ScaledNetwork):
         self._minute = minute = scale.unit(usual, USUAL_CYCLE) if usual < USUAL_CYCLE / 10 else 1.0
         self.unloading, driving, loading, cycle = (
             scale.converted(times, minute)
-            for times in (unloading, driving, loading, self.shortest_cycle)
+            for times in (unloading, driving, loading, self.shortest_cycle + settings.wash_time)
         )
-        earliest, latest, life = (
-            column("orders", name) / minute for name in ("earliest", "latest", "setting_time")
+        earliest, latest, life, pause = (
+            times / minute
+            for times in (
+                *windows(instance),
+                column("orders", "setting_time"),
+                column("orders", "max_pause"),
+            )
         )
+        self._wash, (base, shift_start, trucks) = settings.wash_time / minute, self._read_fleet()
+        slack = np.maximum(latest - earliest - counts * self.unloading, 0)
+        pause = np.minimum(pause, slack)
         per_minute = scale.money / minute
         day = Day(
             order=order,
-            pour_end=earliest[order] + self.number * self.unloading[order],
+            piece=pieces(order, self.number, pause),
+            pour_end=earliest[order] + self.number * self.unloading[order] + self._wash,
             first_job=first_job,
-            slack=np.maximum(latest - earliest - counts * self.unloading, 0),
-            life=np.minimum(life, latest + 1),  # nothing loads before midnight anyway
+            slack=slack,
+            pause=pause,
+            life=np.minimum(life, latest + 1) + self._wash,  # nothing loads before midnight anyway
             outsourcing=scale.converted(settings.outsourcing_cost * volume, scale.money),
             unloading=self.unloading,
             loading=loading,
             cycle=np.ascontiguousarray(np.where(self.eligible, cycle, np.inf)),
             out=driving[:size, size:].T.copy(),
             back=driving[size:, :size].copy(),
-            across=driving[:size, :size].copy(),
-            trucks=np.minimum(column("plants", "trucks"), self.jobs).astype(np.int64),
+            across=driving[base, :size],
+            trucks=np.minimum(trucks, self.jobs),
+            base=base,
+            shift_start=shift_start / minute,
             driving_cost=scale.converted(settings.distance_cost * settings.speed, per_minute),
             idle_cost=scale.converted(float(settings.idle_cost), per_minute),
             overtime_cost=scale.converted(float(settings.overtime_cost), per_minute),
@@ -96,6 +110,25 @@ class Network(ScaledNetwork):
         self.usable = self.just_in_time + self.day.slack[order, None] >= -1e-9
         self.first_load = np.maximum(self.day.pour_end - self.day.life[order], 0)
         self.homes = np.flatnonzero(self.day.trucks).tolist()
+        self.piece_slack = np.append(self.day.slack, self.day.slack[order[day.piece != order]])
+        self.pauses, self.sequences = pause_links(day), sequence_links(instance, day)
+        self.links = self.pauses.joined(self.sequences)
+
+    def _read_fleet(self) -> tuple[Ints, Floats, Ints]:
+        """By home: its plant, its start of shift and its trucks, whose ids are noted."""
+        instance = self.instance
+        ids: dict[tuple[int, float], list[str]] = {(p, -np.inf): [] for p in range(self.plants)}
+        for truck in instance.trucks:
+            start = -np.inf if truck.shift_start is None else truck.shift_start
+            ids.setdefault((self._plant[truck.home], start), []).append(truck.id)
+        self.truck_ids = list(ids.values())
+        counts = (
+            [len(own) for own in ids.values()]
+            if instance.trucks
+            else [p.trucks for p in instance.plants]
+        )
+        base, shift_start = zip(*ids, strict=True)
+        return np.array(base), np.array(shift_start), np.array(counts, np.int64)
 
     def _capped(self, day: Day) -> Day:
         """A drive is long enough once it misses every load and costs the ceiling."""
@@ -135,7 +168,7 @@ class Network(ScaledNetwork):
         """
         day = self.day
         work = self.jobs * self.typical_cycle / max(day.trucks.sum(), 1)
-        all_done = max(day.pour_end.max(), day.day_start) + work
+        all_done = max(day.pour_end.max(), day.day_start, day.shift_start.max()) + work
         last_pour = min((day.pour_end + day.slack[day.order]).max(), all_done)
         return float(last_pour + ordinary(day.back, self.typical_cycle / 5).max())
 
@@ -154,25 +187,31 @@ class Network(ScaledNetwork):
 
     def all_outsourced(self) -> Schedule:
         plant = np.full(self.jobs, OUTSOURCED)
-        return Schedule(np.zeros(self.orders), plant, np.zeros(self.jobs), [])
+        return Schedule(np.zeros_like(self.piece_slack), plant, np.zeros(self.jobs), [])
 
     def to_plan(self, schedule: Schedule) -> Plan:
         plants, orders, day = self.instance.plants, self.instance.orders, self.day
-        pours = (day.pour_end + (schedule.delay - self.unloading)[day.order]) * self._minute
+        starts = day.pour_end + (schedule.delay[day.piece] - self.unloading[day.order])
+        starts = (starts - self._wash) * self._minute
         rows = [
             {"order": orders[order].id, "job": number, "unload_start": _as_typed(pour)}
             for order, number, pour in zip(
-                *(a.tolist() for a in (day.order, self.number, pours)), strict=True
+                *(a.tolist() for a in (day.order, self.number, starts)), strict=True
             )
         ]
         used = [(home, jobs) for home, jobs in schedule.trucks if jobs]
         used.sort(key=lambda truck: (truck[0] == HIRED, truck[0], schedule.load_start[truck[1][0]]))
-        for number, (home, jobs) in enumerate(used, 1):
+        named = {truck.id for truck in self.instance.trucks}
+        own, labels = list(map(iter, self.truck_ids)), (f"T{k}" for k in count(1))
+        for home, jobs in used:
+            name = next(
+                own[home] if named and home != HIRED else (t for t in labels if t not in named)
+            )
             for job in jobs:
                 rows[job] |= {
                     "plant": plants[schedule.plant[job]].id,
-                    "truck": f"T{number}",
-                    "home": None if home == HIRED else plants[home].id,
+                    "truck": name,
+                    "home": None if home == HIRED else plants[day.base[home]].id,
                     "load_start": _as_typed(float(schedule.load_start[job]) * self._minute),
                 }
         return Plan(jobs=[Job.model_validate(row) for row in rows])
@@ -183,19 +222,20 @@ class Network(ScaledNetwork):
         for row in sorted(plan.jobs, key=lambda row: row.load_start or 0):
             order = self._order[row.order]
             job = int(day.first_job[order]) + row.job - 1
-            delay[order] = (
-                row.unload_start / self._minute + self.unloading[order] - day.pour_end[job]
-            )
+            end = row.unload_start / self._minute + self.unloading[order] + self._wash
+            delay[day.piece[job]] = end - day.pour_end[job]
             if row.plant:
                 plant[job], load_start[job] = (
                     self._plant[row.plant],
                     (row.load_start or 0) / self._minute,
                 )
                 chains[row.truck, row.home].append(job)
+        homes = {name: home for home, own in enumerate(self.truck_ids) for name in own}
         trucks = [
-            (self._plant[home] if home else HIRED, jobs) for (_, home), jobs in chains.items()
+            (homes.get(str(name), self._plant[home]) if home else HIRED, jobs)
+            for (name, home), jobs in chains.items()
         ]
-        return Schedule(delay.clip(0, day.slack), plant, load_start, trucks)
+        return Schedule(delay.clip(0, self.piece_slack), plant, load_start, trucks)
 
 
 def _as_typed(time: float) -> float:

@@ -45,6 +45,7 @@ class Trip(NamedTuple):
     load_end: float
     arrival: float
     unload_end: float
+    leaves: float  # once it is washed
     empty_distance: float  # to its plant
     loaded_distance: float
     waiting: float
@@ -105,8 +106,9 @@ def _shift(instance: Instance, truck: str, rows: list[Job]) -> Shift:
         arrival = load_end + loaded / settings.speed
         waiting = _lasting(at_plant, load_start)
         waiting += _lasting(arrival + order.early_arrival, row.unload_start)
-        place, free = row.order, row.unload_start + volume / order.unloading_rate
-        times = at_plant, load_start, load_end, arrival, free
+        unload_end = row.unload_start + volume / order.unloading_rate
+        place, free = row.order, unload_end + settings.wash_time
+        times = at_plant, load_start, load_end, arrival, unload_end, free
         trips.append(Trip(row, volume, *times, empty, loaded, waiting))
     last = between(place, home or rows[-1].plant)
     end = free + last / settings.speed
@@ -140,7 +142,7 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
             {name: getattr(trip.row, name) for name in ("truck", "order", "job", "plant")}
             | {"at_plant": clock(trip.at_plant), "loads": clock(trip.load_start)}
             | {"at_site": clock(trip.arrival), "pours": clock(trip.row.unload_start)}
-            | {"leaves": clock(trip.unload_end), "waiting": round(trip.waiting, 2)}
+            | {"leaves": clock(trip.leaves), "waiting": round(trip.waiting, 2)}
             for trip in trips
         ],
         "trucks": [rounded(_summary(shift)) for shift in day],

@@ -93,8 +93,15 @@ def _rules(
         for before, row in pairwise(pours[order.id]):
             pause = row.unload_start - before.unload_start - each
             yield Rule(load[id(before)] + 1, load[id(row)] + 1, pause)
-            yield Rule(load[id(row)] + 1, load[id(before)] + 1, -pause)
+            yield Rule(load[id(row)] + 1, load[id(before)] + 1, order.max_pause - pause)
+        if order.after and pours[order.id] and pours[order.after]:
+            last, first = pours[order.after][-1], pours[order.id][0]
+            end = last.unload_start + volume[order.after] / orders[order.after].unloading_rate
+            yield Rule(load[id(last)] + 1, load[id(first)] + 1, first.unload_start - end)
+    shift_starts = {truck.id: truck.shift_start for truck in instance.trucks}
     for shift in day:
+        if (from_time := shift_starts.get(shift.truck)) is not None:
+            yield Rule(None, load[id(shift.trips[0].row)], shift.start - from_time)
         for trip in shift.trips:
             order, own = orders[trip.row.order], load[id(trip.row)]
             docks[trip.row.plant].append(trip)

@@ -40,19 +40,39 @@ class Jobs:
         choices = [(*self.names[job], self.plant_ids[p]) for job, p in self.choices]
         model.loaded_at = pyo.Var(choices, domain=pyo.Binary, doc="Y")
         # One delay for each order keeps its pour continuous, which is (6), and within its window.
-        self.delay = [model.delay[order_ids[order]] for order in day.order]
+        # Where it may pause, each further job has its own.
+        paused = [self.names[job] for job in np.flatnonzero(day.piece != day.order)]
+        model.job_delay = pyo.Var(paused, bounds=lambda m, order, job: (0, slack[order]))
+        self._pieces = [*model.delay.values(), *model.job_delay.values()]
+        self.delay = [self._pieces[piece] for piece in day.piece]
         self.load_start = list(model.load_start.values())
         self.outsourced = list(model.outsourced.values())
         self.loaded_at = dict(zip(self.choices, model.loaded_at.values(), strict=True))
+        self._add_washing()
         self._add_jobs()
+        self._add_links()
         self._add_docks()
 
     def pour_end(self, job: int) -> Any:
+        """When its truck can leave the site."""
+        if len(self.model.washed):
+            return self.model.washed[self.names[job]]
         return float(self.network.day.pour_end[job]) + self.delay[job]
 
     def by_plant(self, job: int, values: Any) -> Any:
         """The value for a job's plant, and 0 if it is outsourced."""
         return sum(float(values[p]) * self.loaded_at[job, p] for p in self.plants_of[job])
+
+    def _add_washing(self) -> None:
+        model, day = self.model, self.network.day
+        washed = self.names if self.network.instance.settings.wash_time else []
+        number = {name: job for job, name in enumerate(washed)}
+        model.washed = pyo.Var(washed, domain=pyo.NonNegativeReals)
+
+        @model.Constraint(washed)
+        def wash_time(m: Any, *name: Any) -> Any:
+            """Ours: a truck leaves that long after its pour. Cycle and setting time hold it too."""
+            return m.washed[name] == float(day.pour_end[number[name]]) + self.delay[number[name]]
 
     def _add_jobs(self) -> None:
         model, day, number = self.model, self.network.day, {n: k for k, n in enumerate(self.names)}
@@ -76,6 +96,15 @@ class Jobs:
             job, order = number[name], day.order[number[name]]
             life = float(day.life[order]) + float(day.slack[order]) * m.outsourced[name]
             return self.pour_end(job) - m.load_start[name] <= life
+
+    def _add_links(self) -> None:
+        for name, links, words in (
+            ("max_pause", self.network.pauses, "a job starts 0 to max_pause after the one before"),
+            ("after", self.network.sequences, "an order starts once the one before it has ended"),
+        ):
+            self.model.add_component(name, rule := pyo.ConstraintList(doc=f"Ours: {words}"))
+            for earlier, later, least in zip(*(column.tolist() for column in links), strict=True):
+                rule.add(self._pieces[later] - self._pieces[earlier] >= least)
 
     def _add_docks(self) -> None:
         """Of two jobs at one plant, one has loaded before the other starts."""
@@ -111,7 +140,9 @@ class Jobs:
 
     def values(self, schedule: Schedule) -> Iterator[tuple[Any, float]]:
         _, plant, starts, _ = schedule
-        yield from zip(self.model.delay.values(), schedule.delay, strict=True)
+        yield from zip(self._pieces, schedule.delay, strict=True)
+        ends = self.network.day.pour_end + schedule.delay[self.network.day.piece]
+        yield from zip(self.model.washed.values(), ends, strict=False)
         for job, p in enumerate(plant.tolist()):
             bought = p == OUTSOURCED
             yield self.outsourced[job] if bought else self.loaded_at[job, p], 1
@@ -124,7 +155,7 @@ class Jobs:
         plant = np.full(self.network.jobs, OUTSOURCED)
         for (job, p), chosen in self.loaded_at.items():
             plant[job] = p if value(chosen) > 0.5 else plant[job]
-        delay = np.array([value(variable) for variable in self.model.delay.values()])
+        delay = np.array([value(variable) for variable in self._pieces])
         return Schedule(delay, plant, np.array([value(v) for v in self.load_start]), trucks)
 
 

@@ -20,7 +20,7 @@ def fleet_and_tasks(network: Network) -> tuple[list[int], int]:
     """
     day, jobs = network.day, network.jobs
     worth_hiring = day.outsourcing[day.order].sum() / day.hire_cost if day.hire_cost else jobs
-    own = np.repeat(np.arange(network.plants), day.trucks).tolist()
+    own = np.repeat(np.arange(len(day.trucks)), day.trucks).tolist()
     starts = network.just_in_time.max(axis=1) + day.slack[day.order]
     tasks, free = 0, -np.inf
     for job in np.argsort(day.pour_end):
@@ -94,7 +94,9 @@ class PaperFormulation:
         def right_home(m: Any, order: str, job: int, k: int, t: int, d: str) -> Any:
             home, index = self._homes[k - 1], (order, job, k, t, d)
             return m.home_to[index] <= (
-                m.from_plant[index] if home == HIRED else int(home == self._plant[d])
+                m.from_plant[index]
+                if home == HIRED
+                else int(self._network.day.base[home] == self._plant[d])
             )
 
     def _minutes(self, variables: Any, times: Any, k: int, tasks: Any) -> Any:
@@ -129,6 +131,18 @@ class PaperFormulation:
         def truck_is_back(m: Any, k: int, t: int) -> Any:
             return m.task_start[k, t + 1] >= m.task_end[k, t] + self._minutes(m.on_to, back, k, [t])
 
+        day = self._network.day
+        homes = enumerate(self._homes, 1)
+
+        @model.Constraint(
+            [k for k, home in homes if home != HIRED and day.shift_start[home] > -np.inf]
+        )
+        def shift_start(m: Any, k: int) -> Any:
+            """Ours: a truck does not leave its base before its shift starts."""
+            home = self._homes[k - 1]
+            ready = np.broadcast_to(day.shift_start[home] + day.across[home], day.out.shape)
+            return m.task_start[k, 1] >= self._minutes(m.from_plant, ready, k, [1])
+
     def _add_costs(self) -> None:
         model, day, costs = self.model, self._network.day, []
         model.working_day, tasks = pyo.ConstraintList(), list(model.tasks)
@@ -162,8 +176,8 @@ class PaperFormulation:
             if home not in free or len(chain) > len(model.tasks):
                 raise Unfit
             k = free.index(home) + 1
-            free[k - 1], target = -2, plant[chain[-1]] if home == HIRED else home
-            ends = (day.pour_end + schedule.delay[day.order])[chain].tolist()
+            free[k - 1], target = -2, plant[chain[-1]] if home == HIRED else day.base[home]
+            ends = (day.pour_end + schedule.delay[day.piece])[chain].tolist()
             for t, job in enumerate(chain, 1):
                 index, is_last = (*names[job], k, t), t == len(chain)
                 yield from (

@@ -21,7 +21,10 @@ def spare_time(network: Network, job: int) -> Floats:
     """By next job and its plant: the truck's wait if no pour is delayed. NaN if it cannot be."""
     day, order = network.day, network.day.order
     spare = network.just_in_time - (day.pour_end[job] + day.back[order[job]])
-    gain = np.where(order == order[job], 0, day.slack[order])[:, None]
+    pauses = day.pause[order] * (network.number - network.number[job])
+    gain = np.where(order == order[job], pauses.clip(max=day.slack[order]), day.slack[order])[
+        :, None
+    ]
     return np.where(
         network.usable & (spare + gain >= -1e-9) & network.usable[job].any(), spare, np.nan
     )
@@ -39,6 +42,7 @@ class StrongFormulation:
         for name in ("carried", "delay_before", "delay_after", "start_time", "end_delay"):
             setattr(model, name, pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False))
         model.rule = pyo.ConstraintList()
+        model.shift_start = pyo.ConstraintList(doc="Ours: no truck leaves before its shift starts")
         self._sums: dict[Any, list[Any]] = defaultdict(list)
         self._ranges: dict[int, tuple[float, float]] = {}  # of the time on a first or last arc
         self._follows: dict[tuple[int, int, int], Any] = {}
@@ -63,6 +67,9 @@ class StrongFormulation:
         return int(each * network.jobs / max(len(sample), 1) + ends + 8 * count_dock_pairs(network))
 
     def _home_id(self, kind: int) -> str:
+        """A plant's id, or for trucks with a shift that of the first."""
+        if kind >= self._network.plants:
+            return f"truck {self._network.truck_ids[kind][0]}"
         return "" if kind == HIRED else self._jobs.plant_ids[kind]
 
     def _add_links(self, one: int) -> None:
@@ -87,7 +94,7 @@ class StrongFormulation:
             model.rule.add(sum(kinds) == sum(arcs))
             model.rule.add(before <= float(day.slack[order]) * sum(kinds))
             model.rule.add(after <= float(day.slack[day.order[other]]) * sum(kinds))
-            if day.order[other] == order:
+            if day.piece[other] == day.piece[one]:
                 model.rule.add(before == after)
             elif np.nanmin(spare[other]) < day.slack[order]:
                 model.rule.add(waiting >= 0)
@@ -129,6 +136,8 @@ class StrongFormulation:
                     self._ranges[id(arc)] = first, last
                     model.rule.add(time >= first * arc)
                     model.rule.add(time <= last * arc)
+                    if kind != HIRED and (ready := day.shift_start[kind] + drive) > first:
+                        model.shift_start.add(time >= float(ready) * arc)
                     model.rule.add(time <= ideal * arc + delay)
                     model.rule.add(delay <= float(day.slack[order]) * arc)
                     for key in (("into", job, p), ("kind", job, kind), ("fleet", kind)):
@@ -144,7 +153,7 @@ class StrongFormulation:
     def _add_lasts(self, job: int) -> None:
         model, jobs, sums, day = self.model, self._jobs, self._sums, self._network.day
         order = day.order[job]
-        ways = [(home, home) for home in self._network.homes]
+        ways = [(home, int(day.base[home])) for home in self._network.homes]
         for kind, p in ways + [(HIRED, p) for p in jobs.plants_of[job]]:
             drive, arcs = float(day.back[order, p]), []
             for zone, first, last, edge in self._zones(
@@ -187,14 +196,14 @@ class StrongFormulation:
 
     def values(self, plan: Plan) -> Values:
         schedule = self._network.to_schedule(plan)
-        delay, plant = schedule.delay[self._network.day.order], schedule.plant
+        delay, plant = schedule.delay[self._network.day.piece], schedule.plant
         try:
             yield from self._jobs.values(schedule)
             for kind, chain in schedule.trucks:
                 first, last, start = chain[0], chain[-1], schedule.load_start[chain[0]]
                 arc, time, carried = self._in_zone(self._firsts, (first, plant[first], kind), start)
                 yield from ((arc, 1), (time, start), (carried, delay[first]))
-                way = last, plant[last] if kind == HIRED else kind, kind
+                way = last, plant[last] if kind == HIRED else self._network.day.base[kind], kind
                 yield from zip(
                     self._in_zone(self._lasts, way, delay[last]), (1, delay[last]), strict=True
                 )
