@@ -14,6 +14,7 @@ class Routes(NamedTuple):
     amount: Ints  # likewise; it has no columns where a stop's quantity is given
     size: Ints
     load: Ints  # the sum of the amounts
+    kind: Ints  # of vehicle
     cost: Floats
 
 
@@ -29,6 +30,7 @@ def new_routes(count: int, longest: int, with_amounts: bool) -> Routes:
         amount=np.zeros((count, longest * with_amounts), np.int64),
         size=np.zeros(count, np.int64),
         load=np.zeros(count, np.int64),
+        kind=np.zeros(count, np.int64),
         cost=np.zeros(count),
     )
 
@@ -51,6 +53,7 @@ def copy_route(source: Routes, row: int, target: Routes, target_row: int) -> Non
         target.amount[target_row, k] = source.amount[row, k]
     target.size[target_row] = source.size[row]
     target.load[target_row] = source.load[row]
+    target.kind[target_row] = source.kind[row]
     target.cost[target_row] = source.cost[row]
 
 

@@ -54,6 +54,8 @@ def checked(instance: Instance, source: Plan | Source) -> Checked:
     verdict = _verdict(instance, saved)
     if file.book:
         verdict = _of_sheets(instance, saved, verdict, file.book)
+    elif _states_a_hundredth(instance, saved, verdict):
+        reading.remarks.append("the file's cost is a hundredth of the instance's, as is usual")
     elif _costs_otherwise(saved, verdict):
         reading.warnings.append(_other_cost(instance, saved, verdict))
     notes = said_once(map(file.located, reading.warnings))
@@ -106,6 +108,14 @@ def _costs_otherwise(saved: SavedPlan, verdict: Check) -> bool:
     return saved.cost is not None and not isclose(
         saved.cost, verdict.objective, rel_tol=1e-7, abs_tol=within
     )
+
+
+def _states_a_hundredth(instance: Instance, saved: SavedPlan, verdict: Check) -> bool:
+    """Published files of mixed fleets multiply their costs by 100, but their solutions do not."""
+    if "vehicles" not in instance.rules or not saved.cost:
+        return False
+    hundredfold = replace(saved, cost=100 * saved.cost, cost_within=100 * saved.cost_within)
+    return not _costs_otherwise(hundredfold, verdict)
 
 
 def _other_cost(instance: Any, saved: SavedPlan, verdict: Check) -> str:

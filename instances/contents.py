@@ -135,6 +135,11 @@ class InstanceTables(Tables):
         return NEWEST_FORMAT if self.rules else FORMAT
 
     @classmethod
+    def rows_as_read(cls) -> dict[str, type[Row]]:
+        """With any further columns that `from_dict` moves to where they belong."""
+        return cls.row_kinds()
+
+    @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Build from the content of a file. Raises InputError with every fault."""
         require_header(document, [cls.problem])

@@ -9,6 +9,36 @@ import planbound as pb
 
 
 def tiny_tables(seed):
+    """From seed 1000 on, with windows, service, limits on routes and types of vehicle."""
+    tables, rng = _papers_tables(seed), random.Random(-seed)
+    if seed < 1000:
+        return tables
+    settings = tables["settings"]
+    for customer in tables["customers"] if seed % 5 else ():
+        customer["earliest"] = rng.choice([0, 30, 45, 60])
+        customer["latest"] = rng.choice([None, *(customer["earliest"] + k for k in (35, 60, 90))])
+        customer["service_time"] = rng.choice([0, 2, 7])
+    settings["return_by"] = rng.choice([None, None, 110, 150])
+    settings["max_route_time"] = rng.choice([None, None, 55, 85])
+    if rng.random() < 0.6:
+        costs = [
+            {"vehicle_cost": rng.choice([None, 0, 25]), "travel_cost": rng.choice([None, 0.5, 2])}
+            for _ in range(3)
+        ]
+        tables["vehicles"] = [
+            {
+                "id": "a",
+                "capacity": settings.pop("vehicle_capacity"),
+                "count": rng.choice([None, 1, 2]),
+            },
+            {"id": "b", "capacity": rng.choice([5, 9, 20]), "count": rng.choice([None, 1])}
+            | costs[0],
+            {"id": "c", "capacity": 9, "count": rng.choice([0, 1])} | costs[rng.randint(0, 2)],
+        ]
+    return tables
+
+
+def _papers_tables(seed):
     """By turns one-way roads, slow loading, tight or no deadlines, and a limit on vehicles."""
     rng = random.Random(seed)
     items, customers = (
@@ -84,19 +114,34 @@ def brute_force(tables):
         straight = dist(*((places[name]["x"], places[name]["y"]) for name in (a, b)))
         return given.get((a, b), straight) / settings["speed"]
 
-    def route_cost(route, finish):
+    def given_or(row, column, default):
+        return default if row.get(column) is None else row[column]
+
+    kinds = tables.get("vehicles") or [{"capacity": settings["vehicle_capacity"]}]
+
+    def route_cost(route, finish, kind):
         load = sum(order["quantity"] for order in route)
         clock = max(finish[order["item"]] for order in route) + settings["loading_time"] * load
-        cost, at = settings["vehicle_cost"], "plant"
-        for order in route:
-            leg, at = travel(at, order["customer"]), order["customer"]
-            clock += leg
-            if clock > hard + 1e-9 or load > settings["vehicle_capacity"]:
+        cost, at, driving, busy = (
+            given_or(kind, "vehicle_cost", settings["vehicle_cost"]),
+            "plant",
+            0,
+            0,
+        )
+        for order in [*route, {"customer": "plant", "quantity": 0}]:
+            place = places[order["customer"]]
+            leg = travel(at, place["id"])
+            step = leg + places[at].get("service_time", 0) * (at != place["id"])
+            clock, at = max(clock + step, place.get("earliest", 0)), place["id"]
+            latest = min(hard, given_or(place, "latest", inf))
+            if clock > (given_or(settings, "return_by", inf) if at == "plant" else latest) + 1e-9:
                 return inf
-            cost += settings["travel_cost"] * leg
             cost += settings["delay_cost"] * order["quantity"] * max(clock - soft, 0)
-            clock += places[at]["unloading_time"] * order["quantity"]
-        return cost + settings["travel_cost"] * travel(at, "plant")
+            unloading = place.get("unloading_time", 0) * order["quantity"]
+            clock, driving, busy = clock + unloading, driving + leg, busy + step + unloading
+        if load > kind["capacity"] or busy > given_or(settings, "max_route_time", inf) + 1e-9:
+            return inf
+        return cost + given_or(kind, "travel_cost", settings["travel_cost"]) * driving
 
     def sequence_cost(sequence):
         clock, finish = 0, {}
@@ -108,18 +153,28 @@ def brute_force(tables):
             finish[item] = clock
 
         @cache
-        def cheapest_route(members):
+        def cheapest_route(members, kind):
             chosen = [order for k, order in enumerate(orders) if members >> k & 1]
-            return min(route_cost(route, finish) for route in permutations(chosen))
+            return min(route_cost(route, finish, kinds[kind]) for route in permutations(chosen))
 
         @cache
-        def routing(left, vehicles):
-            parts = [part for part in range(1, left + 1) if vehicles and part & left == part]
-            costs = (cheapest_route(part) + routing(left ^ part, vehicles - 1) for part in parts)
+        def routing(left, vehicles, counts):
+            """The route with the lowest order that is left, and then the rest."""
+            parts = [
+                part for part in range(1, left + 1) if part & left == part and part & left & -left
+            ]
+            costs = (
+                cheapest_route(part, k)
+                + routing(left ^ part, vehicles - 1, (*counts[:k], count - 1, *counts[k + 1 :]))
+                for part in parts
+                for k, count in enumerate(counts)
+                if vehicles and count
+            )
             return min(costs, default=inf) if left else 0
 
         vehicles = settings["max_vehicles"] or len(orders)
-        return settings["production_cost"] * clock + routing(2 ** len(orders) - 1, vehicles)
+        counts = tuple(given_or(kind, "count", inf) for kind in kinds)
+        return settings["production_cost"] * clock + routing(2 ** len(orders) - 1, vehicles, counts)
 
     return min(map(sequence_cost, permutations(items)))
 

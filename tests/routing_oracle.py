@@ -8,9 +8,9 @@ from math import ceil, inf
 
 import numpy as np
 
-from planbound.bounds.routing.problem import RoutingProblem, VehicleType, unclocked
+from planbound.bounds.routing.problem import RoutingProblem, VehicleType, by_time, unclocked
 
-KINDS = ("symmetric", "asymmetric", "windows", "delays")
+KINDS = ("symmetric", "asymmetric", "windows", "delays", "work", "all")
 
 
 @cache
@@ -24,17 +24,28 @@ def tiny(kind, seed, size=8):
     cost = cost if seed % 2 else 10 * np.ceil(cost / 10)
     demand, capacity = np.append(rng.integers(2, 10, size), 0.0), float(rng.integers(13, 24))
     resources, no_toll = unclocked(demand, capacity), np.zeros(size + 1)
-    if kind == "windows":
+    if kind in ("windows", "all"):
         opens = np.append(rng.uniform(0, 200, size), 0)
         closes = np.maximum(opens, cost[-1]) + np.append(rng.uniform(20, 200, size), 800)
         resources = resources._replace(
-            is_clocked=True, duration=cost + 5, earliest=opens, latest=closes + 5
+            is_clocked=True, duration=cost + 5, opens=opens, earliest=opens, latest=closes + 5
         )
     if kind == "delays":
         resources = resources._replace(
             is_clocked=True, duration=cost + demand[:, None], loading=1.5, due=90.0, delay_cost=0.1
         )
-    types = [VehicleType(resources, no_toll)]
+    if kind == "windows" and seed % 4:
+        resources = by_time(resources)
+    if kind == "all":
+        earliest = (opens - 1.5 * (capacity - demand)).clip(0)
+        resources = resources._replace(
+            earliest=earliest, latest=closes + 25, loading=1.5, due=150.0, delay_cost=0.1
+        )
+    if kind in ("work", "all"):
+        resources = resources._replace(
+            work=cost + 10, most_work=25 + (cost[-1] + cost[:, -1]).max()
+        )
+    types, vehicles = [VehicleType(resources, no_toll)], np.array([size])
     if kind == "delays":
         barred = np.where(np.arange(size + 1) < 3, inf, 0)
         types = [
@@ -42,7 +53,16 @@ def tiny(kind, seed, size=8):
             VehicleType(resources._replace(start=30.0), no_toll),
         ]
     np.fill_diagonal(cost := cost.copy(), inf)
-    return RoutingProblem(cost, demand, capacity, (ceil(demand.sum() / capacity), size), types, 1e5)
+    return RoutingProblem(
+        cost,
+        demand,
+        capacity,
+        (ceil(demand.sum() / capacity), size),
+        types,
+        1e5,
+        np.zeros_like(cost),
+        vehicles,
+    )
 
 
 def route_cost(problem, kind, route):
@@ -52,10 +72,15 @@ def route_cost(problem, kind, route):
     for head in (*route, depot):
         total += problem.cost[tail, head] + kind.toll[head]
         if resources.is_clocked:
-            clock = max(clock + resources.duration[tail, head], resources.earliest[head])
+            clock = max(clock + resources.duration[tail, head], resources.opens[head])
             total += resources.delay_cost * problem.demand[head] * max(clock - resources.due, 0)
             total += inf if clock > resources.latest[head] else 0
         tail = head
+    if (
+        len(resources.work)
+        and resources.work[[depot, *route], [*route, depot]].sum() > resources.most_work
+    ):
+        return inf
     return total if load <= resources.capacity else inf
 
 

@@ -24,6 +24,7 @@ PROOFS = {
 }
 HEURISTICS = [(problem.name, name) for problem in PROBLEMS.values() for name in problem.heuristics]
 SEEDS = st.integers(0, 999)
+WITH_RULES = st.integers(1000, 1999)
 BIG = st.sampled_from([9999, 10**6, 999_999_999, 10**9])
 
 
@@ -53,9 +54,9 @@ def legal(tables):
 
 
 @st.composite
-def tiny(draw, problem):
+def tiny(draw, problem, seeds=SEEDS | WITH_RULES):
     """Cut down where the paper's model, or a frontier, would take seconds."""
-    tables = TABLES[problem](draw(SEEDS))
+    tables = TABLES[problem](draw(seeds))
     if problem in ("pdpsi", "multibatch"):
         tables["orders"] = tables["orders"][: 4 if problem == "pdpsi" else 3]
     if problem == "multibatch":
@@ -159,9 +160,9 @@ def test_no_ceiling_is_so_low_that_a_bound_passes_the_optimum(problem, data, sha
 
 
 def by_heuristic(tables, name):
-    return pb.solve(
-        legal(tables), method=name, iterations=4000 if name == "search" else 3, threads=1
-    )
+    instance = legal(tables)
+    assume(name == "search" or not instance.rules)
+    return pb.solve(instance, method=name, iterations=4000 if name == "search" else 3, threads=1)
 
 
 @pytest.mark.parametrize(("problem", "name"), HEURISTICS)

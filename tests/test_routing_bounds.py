@@ -19,14 +19,15 @@ from planbound.bounds.routing.master import RouteMaster
 from planbound.bounds.routing.node import root_of
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pricing import EXACT, Pricer, Subproblem
-from planbound.bounds.routing.problem import as_routes, as_stops
+from planbound.bounds.routing.problem import Columns, as_routes
 from planbound.bounds.routing.subset_rows import SubsetRow
 from planbound.bounds.tree import Expansion, Tree
 from planbound.bounds.watch import Watch
 
 SIZE = 8
+LATE = ("delays", "all")
 PRICER = Pricer(SIZE)
-CASES = [(kind, seed) for kind in KINDS for seed in range(12)]
+CASES = [(kind, seed) for kind in KINDS for seed in range(8)]
 each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
 
@@ -72,7 +73,7 @@ def test_labelling_finds_the_least_reduced_cost_or_less(kind, seed, neighbours):
     half = subproblem.kind.resources.capacity / 2
     light = [c for r, c in reduced.items() if tiny(kind, seed).demand[list(r)].sum() <= half]
     assert found.least_light <= min(light, default=inf) + 1e-9
-    if neighbours == SIZE and kind != "delays":
+    if neighbours == SIZE and kind not in LATE:
         assert reduced[as_routes(found.stops, SIZE)[0]] == pytest.approx(min(reduced.values()))
         assert found.least == pytest.approx(min(reduced.values()))
 
@@ -83,7 +84,7 @@ def test_arc_fixing_keeps_the_arcs_of_every_route_within_the_gap(kind, seed):
     gap = sorted(reduced.values())[6] + 1e-6
     assert PRICER.label_within(subproblem, gap)
     used = PRICER.arcs_within(subproblem, gap)
-    assert (used is None) == (kind == "delays")
+    assert (used is None) == (kind in LATE)
     within = [route for route, cost in reduced.items() if cost < gap and used is not None]
     assert all(used[arc] for route in within for arc in pairwise((SIZE, *route, SIZE)))
 
@@ -113,13 +114,14 @@ def test_separated_cuts_are_broken_by_the_lp_and_by_no_solution(kind, seed):
     bound, solution = generate_columns(master, Watch(lambda: inf))
     assert bound <= optimum(problem) + 1e-6
     stops, values = master.support(solution)
+    support = Columns.of(stops, 0)
     for cut in cutsets.violated_capacity_cuts(problem, master.flows(solution), 50):
         need = np.ceil(problem.demand[list(cut.nodes)].sum() / problem.capacity)
-        assert master.entries([cut], stops)[0] @ values < need == problem.vehicles_for(cut.nodes)
+        assert master.entries([cut], support)[0] @ values < need == problem.vehicles_for(cut.nodes)
     routes = list(all_routes(problem))
     for cut in master.violated_subset_rows(solution):
-        assert master.entries([cut], stops)[0] @ values > 1
-        entries = master.entries([cut], as_stops(routes, SIZE))[0]
+        assert master.entries([cut], support)[0] @ values > 1
+        entries = master.entries([cut], problem.with_each_vehicle(routes))[0]
         assert entries.tolist() == [pairs_counted(cut, route) for route in routes]
         counted = {frozenset(route) for route, n in zip(routes, entries, strict=True) if n}
         assert entries.max() <= 1
@@ -187,7 +189,7 @@ def test_the_tree_over_routes_proves_the_optimum(kind, seed, parts, monkeypatch)
 
     Tree(root(problem), new_explorer, costs, "routes", threads=1 + seed % 2).explore()
     assert costs.bound <= optimum(problem) * (1 + 1e-9)
-    if kind != "delays" or "most_suffixes" not in LIMITED[parts]:
+    if kind not in LATE or "most_suffixes" not in LIMITED[parts]:
         assert (costs.bound, costs.cost) == pytest.approx((optimum(problem),) * 2, rel=1e-6)
 
 

@@ -43,8 +43,11 @@ def test_an_explicit_matrix_may_be_asymmetric(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("CAPACITY", "DISTANCE : 9\nCAPACITY", "'DISTANCE' is not modelled"),
-        ("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_S", "'TIME_WINDOW' is not modelled"),
+        ("CAPACITY", "VEHICLES_MAX_DURATION : 9\nCAPACITY", "_DURATION' is not modelled"),
+        ("DEPOT_S", "BACKHAUL_SECTION\n1 0\nDEPOT_S", "'BACKHAUL' is not modelled"),
+        ("DEPOT_S", "DISTANCE_SECTION\n1 0\nDEPOT_S", "'DISTANCE' is not modelled"),
+        ("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_S", "no line for node '2', '3'"),
+        ("DEPOT_S", "SERVICE_TIME_SECTION\n1 1\n2 1\n3 1\n4 1\nDEPOT_S", "time at the depot"),
         ("EUC_2D", "GEO", "'GEO' is not modelled"),
         ("1\n-1", "1\n2\n-1", "2 depots"),
     ],
@@ -157,3 +160,91 @@ def test_check_says_when_a_solution_states_another_cost(tmp_path):
     ]
     done = run_command("check", tmp_path / "a.vrp", path, "--rounding", "none", "--json")
     assert (done.stderr, json.loads(done.stdout).get("notes")) == ("", None)
+
+
+SOLOMON = """corner
+
+VEHICLE
+NUMBER     CAPACITY
+  2         50
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0    0     0     4     300     0
+    1      3    3     7    20      60     5
+    2      0    7     4     0      11     6
+"""
+WINDOWS = """NAME : corner
+TYPE : VRPTW
+VEHICLES : 2
+CAPACITY : 50
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 3
+3 0 7
+DEMAND_SECTION
+1 0
+2 7
+3 4
+TIME_WINDOW_SECTION
+1 4 300
+2 20 60
+3 0 11
+SERVICE_TIME_SECTION
+1 0
+2 5
+3 6
+"""
+FLEET = VRP.replace("CAPACITY : 10", "VEHICLES : 4").replace(
+    "DEPOT_S",
+    "CAPACITY_SECTION\n1 6\n2 6\n3 6\n4 10\n"
+    "VEHICLES_FIXED_COST_SECTION\n1 100\n2 100\n3 100\n4 0\nDEPOT_S",
+)
+
+
+def checked(instance, tmp_path, text):
+    (tmp_path / "a.sol").write_text(text)
+    return pb.check(instance, tmp_path / "a.sol")
+
+
+def test_solomons_layout_is_read_as_the_same_vrplib_file(tmp_path):
+    (tmp_path / "a.txt").write_text(SOLOMON)
+    instance = pb.read(tmp_path / "a.txt")
+    assert instance == read(tmp_path, WINDOWS)
+    assert "dimacs" in instance.reading.remarks[0]
+    assert (instance.settings.return_by, instance.settings.max_vehicles) == (300, 2)
+    assert checked(instance, tmp_path, "Route #1: 2 1").objective == pytest.approx(7 + 5 + 4.2)
+    assert not checked(instance, tmp_path, "Route #1: 1 2").valid
+
+
+def test_no_vehicle_leaves_before_the_depot_opens(tmp_path):
+    instance = read(tmp_path, WINDOWS.replace("1 4 300", "1 5 300"))
+    assert pb.solve(instance).status == "infeasible"
+
+
+def test_a_short_line_in_solomons_layout_is_named(tmp_path):
+    (tmp_path / "a.txt").write_text(SOLOMON.replace("60     5", "60"))
+    with pytest.raises(pb.InputError, match="line 11: got '1 3 3 7 20 60'"):
+        pb.read(tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize(("limit", "valid"), [(38.2, True), (38.1, False)])
+def test_distance_limits_travel_and_service_and_is_not_rounded(limit, valid, tmp_path):
+    text = VRP.replace("CAPACITY", f"DISTANCE : {limit}\nSERVICE_TIME : 2\nCAPACITY")
+    assert checked(read(tmp_path, text), tmp_path, "Route #1: 1 2\nRoute #2: 3").valid == valid
+
+
+def test_route_k_of_a_sol_file_is_vehicle_k(tmp_path):
+    instance = read(tmp_path, FLEET)
+    assert [(row.capacity, row.count) for row in instance.vehicles] == [(6, 3), (10, 1)]
+    verdict = checked(instance, tmp_path, "Route #2: 3\nRoute #4: 1 2\nCost: 1.54")
+    assert verdict.valid
+    assert not verdict.notes
+    assert verdict.objective == pytest.approx(140 + 200**0.5)
+    assert not checked(instance, tmp_path, "Route #4: 3\nRoute #1: 1 2").valid
+    with pytest.raises(pb.InputError, match="line 1: got route 5"):
+        checked(instance, tmp_path, "Route #5: 3")
+    pb.solve(instance, method="search", iterations=500).write(tmp_path / "b.sol")
+    assert pb.check(instance, tmp_path / "b.sol").objective == pytest.approx(verdict.objective)

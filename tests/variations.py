@@ -34,17 +34,21 @@ LENGTHS = "x y distance"
 DIMENSIONS = {
     "irp": {
         "money": ("trip_cost distance_cost holding_cost", ""),
-        "quantity": ("vehicle_capacity initial_inventory quantity", "holding_cost"),
-        "distance": (LENGTHS, "distance_cost"),
+        "quantity": (
+            "vehicle_capacity initial_inventory quantity safety_stock max_stock",
+            "holding_cost",
+        ),
+        "distance": (f"{LENGTHS} max_trip_distance", "distance_cost"),
     },
     "pdpsi": {
         "money": ("production_cost travel_cost delay_cost vehicle_cost", ""),
         "quantity": (
-            "vehicle_capacity quantity",
+            "vehicle_capacity capacity quantity",
             "loading_time unloading_time unit_time delay_cost",
         ),
         "time": (
-            "loading_time unloading_time unit_time initial_setup time soft_deadline hard_deadline",
+            "loading_time unloading_time unit_time initial_setup time soft_deadline hard_deadline "
+            "earliest latest service_time return_by max_route_time",
             "speed production_cost travel_cost delay_cost",
         ),
         "distance": (f"{LENGTHS} speed", ""),
@@ -52,7 +56,7 @@ DIMENSIONS = {
     "multibatch": {
         "money": ("time_weight fuel_weight", ""),
         "quantity": ("capacity size", ""),
-        "time": ("processing_time", "vehicles.speed time_weight"),
+        "time": ("processing_time due", "vehicles.speed time_weight"),
         "distance": (f"{LENGTHS} vehicles.speed", "fuel_per_distance"),
         "fuel": ("fuel_per_distance", "fuel_weight"),
     },
@@ -63,13 +67,14 @@ DIMENSIONS = {
             "unit_cost production_lead_time",
         ),
         "time": ("lead_time production_lead_time", "time_weight"),
-        "transport": ("unit_cost vehicle_cost", "cost_weight"),
+        "transport": ("unit_cost vehicle_cost minimum_charge", "cost_weight"),
     },
     "concrete": {
         "money": ("distance_cost idle_cost outsourcing_cost hire_cost overtime_cost", ""),
         "quantity": ("truck_capacity quantity loading_rate unloading_rate", "outsourcing_cost"),
         "time": (
-            "day_start day_end fixed_loading_time earliest latest setting_time early_arrival",
+            "day_start day_end fixed_loading_time earliest latest setting_time early_arrival "
+            "max_pause wash_time shift_start",
             "speed loading_rate unloading_rate idle_cost overtime_cost",
         ),
         "distance": (f"{LENGTHS} speed", "distance_cost"),
@@ -78,15 +83,16 @@ DIMENSIONS = {
 
 # The columns in which a big number says "never" or "no limit", and the largest that each takes.
 BIG = {
-    "irp": "distance holding_cost trip_cost vehicle_capacity initial_inventory",
+    "irp": "distance holding_cost trip_cost vehicle_capacity initial_inventory max_stock "
+    "max_trip_distance",
     "pdpsi": "distance time initial_setup vehicle_capacity soft_deadline hard_deadline delay_cost "
-    "vehicle_cost unloading_time",
-    "multibatch": "distance capacity fuel_per_distance speed processing_time",
-    "discount": "capacity lead_time unit_cost vehicle_cost",
+    "vehicle_cost unloading_time capacity latest return_by max_route_time",
+    "multibatch": "distance capacity fuel_per_distance speed processing_time due",
+    "discount": "capacity lead_time unit_cost vehicle_cost minimum_charge",
     "concrete": "distance hire_cost outsourcing_cost overtime_cost idle_cost setting_time "
-    "fixed_loading_time latest day_end",
+    "fixed_loading_time latest day_end max_pause",
 }
-LARGEST = {"latest": 10_080, "day_end": 10_080}
+LARGEST = {"concrete": dict.fromkeys(("latest", "day_end", "max_pause"), 10_080)}
 
 
 def cells(tables, columns):
@@ -121,8 +127,8 @@ def reordered(tables, seed):
 
 # What rounding can leave a hair too tight: limits that it lowers, and needs that it raises.
 HAIRS = {
-    "irp": ("vehicle_capacity initial_inventory", "quantity"),
-    "pdpsi": ("vehicle_capacity hard_deadline", ""),
+    "irp": ("vehicle_capacity initial_inventory max_stock max_trip_distance", "quantity"),
+    "pdpsi": ("vehicle_capacity hard_deadline capacity latest return_by max_route_time", ""),
     "multibatch": ("capacity", ""),
     "discount": ("capacity", "min_quantity"),
     "concrete": ("setting_time", ""),
@@ -148,5 +154,5 @@ def planted(tables, seed, count, value):
     columns = [column for column in BIG[tables["problem"]].split() if cells(tables, column)]
     places = cells(tables, column := rng.choice(columns))
     for row, _ in rng.sample(places, min(count, len(places))):
-        row[column] = min(value, LARGEST.get(column, inf))
+        row[column] = min(value, LARGEST.get(tables["problem"], {}).get(column, inf))
     return tables

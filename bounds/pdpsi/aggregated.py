@@ -65,8 +65,11 @@ class Experience:
 
     def __init__(self, network: Network) -> None:
         self.problem = problem = routing_problem(network, [])
-        self.late_from = min(network.soft_deadline, network.hard_deadline) - typical_route(network)
-        is_large = network.size >= PARAMETERS.priced_once_from
+        self.late_from = min(network.soft_deadline, network.latest.min()) - typical_route(network)
+        is_large = (
+            network.size >= PARAMETERS.priced_once_from
+            and network.fleet.number.min() == network.size
+        )
         has_early_stage = network.earliest_finish.min() < self.late_from
         self.prices_once = is_large and has_early_stage and cheapest_route(problem) > 0
         self.early_prices: Floats | None = None
@@ -126,8 +129,11 @@ class Explorer:
     def _new_master(self, releases: Floats, level: Level) -> AggregatedMaster:
         network, known = self._network, self._known
         stages = [
-            (early_stage if release < known.late_from else late_stage)(network, releases, release)
+            kind
             for release in np.unique(releases).tolist()
+            for kind in (early_stage if release < known.late_from else late_stage)(
+                network, releases, release
+            )
         ]
         stage_of = np.unique(releases, return_inverse=True)[1][network.item]
         problem = replace(known.problem, types=stages)
@@ -165,7 +171,7 @@ class Explorer:
         for item in range(len(self._network.processing)):
             orders = np.flatnonzero(self._network.item == item)
             stage = int(master.stage_of[orders[0]])
-            later = len(master.problem.types) - 1 - stage
+            later = int(master.stage_of.max()) - stage
             yield (item, later if stage else -1 - later), orders
 
     def _memory(self, is_long: bool) -> Neighbourhoods:

@@ -3,7 +3,8 @@
     min   Σ_r c_r x_r
     s.t.  Σ_o w_go Σ_r a_or x_r  = 1       each customer's orders g of one stage      dual π_g
           Σ_r x_r  in the fleet                                                       dual μ
-          Σ_r (q_r / Q - 1) x_r  ≤ 0       the routes of each late stage              dual λ
+          Σ_r (q_r / Q - 1) x_r  ≤ 0       the routes of each late type               dual λ
+          Σ_r x_r  ≤ their number          those of each kind of vehicle              dual nu
 
 Pricing under both load and time is too slow here, so early routes follow only the load, and late
 ones only the clock. The rows g are sums of the true ones, with weights w by quantity; apart, their
@@ -36,7 +37,7 @@ def cheapest_route(problem: RoutingProblem) -> float:
 
 
 class AggregatedMaster:
-    stages = len(STAGES)  # of pricing; the stages of production are the problem's types
+    stages = len(STAGES)  # of pricing, not of production
 
     def __init__(
         self,
@@ -49,8 +50,9 @@ class AggregatedMaster:
         self._network, self.problem, self._pricer, self._near = network, problem, pricer, near
         self.stage_of = np.append(stage_of, 0)
         self._weights = self._delivery_rows()
+        self._limited = np.flatnonzero(problem.vehicles < network.size)
         self.master, self._columns = StabilisedMaster(), as_stops([], network.size)
-        self._first_stage, self._lasting = 0, 0
+        self._first_type, self._lasting, self._kinds = 0, 0, len(problem.vehicles)
         self.proved_prices: Floats | None = None  # of each order, and then of a vehicle
         self._proved = -inf
 
@@ -60,6 +62,7 @@ class AggregatedMaster:
         limits = [(1.0, inf if self._network.geometric else 1.0)] * len(self._weights)
         limits.append(self.problem.fleet if counts_vehicles else FREE)
         limits += [(-inf, 0) if kind.resources.is_clocked else FREE for kind in self.problem.types]
+        limits += [(-inf, count) for count in self.problem.vehicles[self._limited].tolist()]
         duals = np.zeros(len(limits))
         duals[: len(self._weights) + 1] = *((self._weights > 0) @ prices[:-1]), prices[-1]
         self.master.add_rows(
@@ -72,10 +75,13 @@ class AggregatedMaster:
         That is a relaxation if no route of the stage costs less than its orders' prices.
         """
         orders = np.flatnonzero(self.stage_of[:-1] == 0)
-        entries = np.pad(self._weights[:, orders], ((0, 1 + len(self.problem.types)), (0, 0)))
+        entries = np.pad(
+            self._weights[:, orders],
+            ((0, 1 + len(self.problem.types) + len(self._limited)), (0, 0)),
+        )
         self.master.add_columns(prices[orders] / self.problem.unit, sparse.csc_array(entries))
         self._columns = as_stops(orders[:, None].tolist(), self._network.size)
-        self._first_stage, self._lasting = 1, len(orders)
+        self._first_type, self._lasting = self._kinds, len(orders)
 
     def cost_of(self, objective: float) -> float:
         return objective * self.problem.unit
@@ -85,17 +91,20 @@ class AggregatedMaster:
         more than its price. A stage's dual on loads only adds to that gain."""
         problem, rows = self.problem, len(self._weights)
         value, duals = self.cost_of(self.master.dual_value(duals)), duals * problem.unit
-        prices, shares = (
-            np.append(duals[:rows] @ self._weights, duals[rows]),
-            problem.demand / problem.capacity,
+        prices = np.append(duals[:rows] @ self._weights, duals[rows])
+        on_vehicles, no_cuts = (
+            np.zeros(self._kinds),
+            as_penalties([], np.zeros(0), problem.size + 1),
         )
-        shares[-1], no_cuts = -1, as_penalties([], np.zeros(0), problem.size + 1)
+        on_vehicles[self._limited] = duals[rows + 1 + len(problem.types) :]
         parts, least, is_exact = dict[int, Stops](), 0.0, STAGES[stage] == EXACT
-        for number in reversed(range(self._first_stage, len(problem.types))):
+        for number in reversed(range(self._first_type, len(problem.types))):
             if stage and parts and self._bound(value, least) < 0.99 * value:
                 is_exact = False
                 break
-            kind, worth = problem.types[number], prices + duals[rows + 1 + number] * shares
+            kind, on_loads = problem.types[number], duals[rows + 1 + number]
+            worth = prices + on_loads * problem.demand / kind.resources.capacity
+            worth[-1] += on_vehicles[kind.vehicle] - on_loads
             most_delay = prices if self._network.geometric and kind.resources.is_clocked else None
             cost = problem.arc_costs(kind) - (worth[:, None] + worth) / 2
             subproblem = Subproblem(kind, cost, self._near, no_cuts, most_delay)
@@ -111,22 +120,29 @@ class AggregatedMaster:
         return Pricing(parts or None, bound, is_exact)
 
     def add_known_routes(self, stops: Stops) -> None:
-        """Each in the first stage that can carry it."""
+        """Each with every vehicle of the first stage that can carry it."""
         own = self.stage_of[stops].max(axis=1)
-        self.add_columns({stage: stops[own == stage] for stage in np.unique(own).tolist()})
+        self.add_columns(
+            {
+                number: stops[own == number // self._kinds]
+                for number in range(len(self.problem.types))
+            }
+        )
 
-    def add_columns(self, by_stage: dict[int, Stops]) -> None:
-        problem, parts = self.problem, [np.unique(stops, axis=0) for stops in by_stage.values()]
-        stops, own = stacked(parts, problem.size), np.repeat([*by_stage], [*map(len, parts)])
+    def add_columns(self, by_type: dict[int, Stops]) -> None:
+        problem, parts = self.problem, [np.unique(stops, axis=0) for stops in by_type.values()]
+        stops, own = stacked(parts, problem.size), np.repeat([*by_type], [*map(len, parts)])
         routes = np.arange(len(stops))
         costs = problem.costs_by_type(stops, exactly=False)[own, routes]
         calls = np.zeros((problem.size + 1, len(stops)))
         np.add.at(calls, (stops, routes[:, None]), 1)
+        capacity = np.array([kind.resources.capacity for kind in problem.types])[own]
         loads = (np.arange(len(problem.types))[:, None] == own) * (
-            problem.demand @ calls / problem.capacity - 1
+            problem.demand @ calls / capacity - 1
         )
-        entries = np.vstack([self._weights @ calls[:-1], np.ones(len(stops)), loads])
-        fits = (costs < inf) & (own >= self._first_stage)
+        vehicles = self._limited[:, None] == own % self._kinds
+        entries = np.vstack([self._weights @ calls[:-1], np.ones(len(stops)), loads, vehicles])
+        fits = (costs < inf) & (own >= self._first_type)
         stays = self.master.drop_dear_columns(2 * problem.size + 200, self._lasting)
         self.master.add_columns(costs[fits] / problem.unit, sparse.csc_array(entries[:, fits]))
         self._columns = stacked([self._columns[stays], stops[fits]], problem.size)
@@ -142,7 +158,7 @@ class AggregatedMaster:
 
     def _delivery_rows(self) -> Floats:
         """Each order's weight in each row."""
-        network, stages = self._network, len(self.problem.types)
+        network, stages = self._network, self.stage_of.max() + 1
         _, row = np.unique(network.customer * stages + self.stage_of[:-1], return_inverse=True)
         weights = np.eye(row.max() + 1)[:, row] * (network.quantity + 1e-3 * network.capacity)
         return weights / weights.sum(axis=1, keepdims=True)

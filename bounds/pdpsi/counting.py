@@ -22,14 +22,27 @@ def counting_bound(instance: Instance) -> float:
         finish = network.earliest_finish.copy()
         finish[item] = setups + network.processing.sum()
         lines.append(rates.production_cost * finish[item] + least_delay(network, finish).sum())
-    vehicles = rates.vehicle_cost * network.fewest_vehicles
-    return float(min(lines) + vehicles + rates.travel_cost * _least_travel(network))
+    return float(min(lines) + max(_by_cheapest_rates(network), _by_full_vehicles(network)))
+
+
+def _by_cheapest_rates(network: Network) -> float:
+    vehicles = network.rates.vehicle_cost * network.fewest_vehicles
+    return vehicles + network.rates.travel_cost * _least_travel(network)
+
+
+def _by_full_vehicles(network: Network) -> float:
+    """Each order pays its share of the best full vehicle on a round trip to it."""
+    fleet, trips = (
+        network.fleet,
+        network.quickest + distances_from(network.travel.T, network.plant)[:-1],
+    )
+    per_unit = (fleet.vehicle_cost + np.outer(trips, fleet.travel_cost)) / fleet.capacity
+    return float(network.quantity @ per_unit.min(axis=1))
 
 
 def least_delay(network: Network, finish: Floats) -> Floats:
     """The least cost of each order's delay, if items are finished no sooner than this."""
-    arrival = finish[network.item] + network.rates.loading_time * network.quantity
-    late = np.maximum(arrival + network.quickest - network.soft_deadline, 0)
+    late = np.maximum(network.soonest_arrivals(finish[network.item]) - network.soft_deadline, 0)
     return network.rates.delay_cost * network.quantity * late
 
 

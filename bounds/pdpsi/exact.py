@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from planbound.bounds.branching import Pseudocosts
@@ -101,7 +102,7 @@ def root_problem(network: Network) -> RoutingProblem:
 
 
 def trees(network: Network, exchange: Exchange, threads: int) -> list[Callable[[], Tree]]:
-    """Without deadlines there is also one over arcs, which comes first."""
+    """With one kind of vehicle and no limit on times, one over arcs comes first."""
     ending, problem = Ending.root(network), root_problem(network)
     arc_explorers, arc_costs = list[ArcExplorer](), Pseudocosts(PARAMETERS.branching)
 
@@ -128,4 +129,5 @@ def trees(network: Network, exchange: Exchange, threads: int) -> list[Callable[[
             threads,
         )
 
-    return [over_routes] if network.timed else [over_arcs, over_routes]
+    is_plain = not network.timed and network.max_route_time == inf and len(problem.types) == 1
+    return [over_arcs, over_routes] if is_plain else [over_routes]

@@ -1,7 +1,7 @@
 """The routing problem that remains under given finish times.
 
-Its nodes are the orders. Each *stage* is a type of vehicle: it leaves when an item is finished, and
-may carry the orders that are ready by then.
+Its nodes are the orders. The vehicles of a *stage* leave when an item is finished, and may carry
+the orders that are ready by then. Each stage has a type for each kind of vehicle.
 """
 
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from planbound.bounds.routing.problem import (
     Resources,
     RoutingProblem,
     VehicleType,
+    by_time,
     unclocked,
 )
 from planbound.instances.arrays import Floats
@@ -26,18 +27,32 @@ def routing_problem(network: Network, types: Sequence[VehicleType]) -> RoutingPr
     fleet = network.fewest_vehicles, network.most_vehicles
     quantity = np.append(network.quantity, 0)
     return RoutingProblem(
-        arc_costs(network), quantity, network.capacity, fleet, types, _dearest(network)
+        arc_costs(network),
+        quantity,
+        network.capacity,
+        fleet,
+        types,
+        _dearest(network),
+        network.travel,
+        network.fleet.number,
     )
 
 
 def exact_stages(network: Network, finish: Floats) -> list[VehicleType]:
     if not network.timed:
-        return [early_stage(network, 0 * finish, 0.0)]
-    return [timed_stage(network, finish, release) for release in np.unique(finish).tolist()]
+        return early_stage(network, 0 * finish, 0.0)
+    types = [
+        kind
+        for release in np.unique(finish).tolist()
+        for kind in timed_stage(network, finish, release)
+    ]
+    if network.earliest.any() and network.soft_deadline == inf:
+        return [kind._replace(resources=by_time(kind.resources)) for kind in types]
+    return types
 
 
 def arc_costs(network: Network) -> Floats:
-    """Each arc at the plant carries half a vehicle's cost.
+    """At the lowest rates of any vehicle. Each arc at the plant carries half a vehicle's cost.
 
     Orders that a customer gets in a row may as well come by rising quantity. Unloading takes r for
     each unit, so with s to go until the soft deadline, a before b is late by b(ra - s), and b
@@ -52,43 +67,69 @@ def arc_costs(network: Network) -> Floats:
     return cost
 
 
-def timed_stage(network: Network, finish: Floats, release: float) -> VehicleType:
+def timed_stage(network: Network, finish: Floats, release: float) -> list[VehicleType]:
     quantity, rates = np.append(network.quantity, 0), network.rates
-    resources = Resources(
-        weight=quantity,
-        capacity=network.capacity,
+    soonest = release + np.append(network.quickest, 0) * (1 - 1e-12)
+    resources = _loaded(network)._replace(
         is_clocked=True,
-        duration=network.travel + np.append(network.unloading, 0)[:, None],
-        earliest=release + np.append(network.quickest, 0) * (1 - 1e-12),
-        latest=np.append(np.full(network.size, network.hard_deadline), inf),
-        start=release,
-        quantity=quantity,
+        duration=network.duration,
+        opens=network.earliest,
+        earliest=np.maximum(
+            soonest, network.earliest - rates.loading_time * (network.capacity - quantity)
+        ),
+        latest=network.latest,
+        start=float(release),
         loading=float(rates.loading_time),
         due=float(network.soft_deadline),
         delay_cost=float(rates.delay_cost),
-        buckets_per_load=BUCKETS / network.capacity,
-        buckets_per_time=0.0,
     )
-    return VehicleType(resources, np.append(np.where(finish[network.item] <= release, 0, inf), 0))
+    return _for_each_kind(network, resources, np.where(finish[network.item] <= release, 0, inf))
 
 
-def early_stage(network: Network, finish: Floats, release: float) -> VehicleType:
+def early_stage(network: Network, finish: Floats, release: float) -> list[VehicleType]:
     """A relaxation without a clock: every order is taken to arrive alone, by the quickest way."""
-    rates = network.rates
-    arrival = release + rates.loading_time * network.quantity + network.quickest
-    delay = rates.delay_cost * network.quantity * np.maximum(arrival - network.soft_deadline, 0)
-    is_allowed = (finish[network.item] <= release) & (arrival <= network.hard_deadline)
-    resources = unclocked(np.append(network.quantity, 0), network.capacity)
-    return VehicleType(resources, np.append(np.where(is_allowed, delay, inf), 0))
-
-
-def late_stage(network: Network, finish: Floats, release: float) -> VehicleType:
-    """A relaxation without a load, whose master must hold it to the capacity on average."""
-    resources, toll = timed_stage(network, finish, release)
-    per_time = BUCKETS / (2 * typical_route(network) + 1e-9)
-    return VehicleType(
-        resources._replace(weight=0 * resources.weight, buckets_per_time=per_time), toll
+    arrival = network.soonest_arrivals(release)
+    delay = (
+        network.rates.delay_cost * network.quantity * np.maximum(arrival - network.soft_deadline, 0)
     )
+    is_allowed = (finish[network.item] <= release) & (arrival <= network.latest[:-1])
+    return _for_each_kind(network, _loaded(network), np.where(is_allowed, delay, inf))
+
+
+def late_stage(network: Network, finish: Floats, release: float) -> list[VehicleType]:
+    """A relaxation without a load, whose master must hold it to the capacity on average."""
+    span = max(2 * typical_route(network), network.earliest.max() - release)
+    weight, per_time = np.zeros(network.size + 1), BUCKETS / (span + 1e-9)
+    return [
+        kind._replace(resources=kind.resources._replace(weight=weight, buckets_per_time=per_time))
+        for kind in timed_stage(network, finish, release)
+    ]
+
+
+def _loaded(network: Network) -> Resources:
+    """Half of each stop's time counts on either side of it, which keeps symmetric times so."""
+    resources = unclocked(np.append(network.quantity, 0), network.capacity)
+    if network.max_route_time == inf:
+        return resources
+    handling = np.append(network.unloading, 0)[:, None] + network.service_between
+    work = network.travel + (handling + handling.T) / 2
+    return resources._replace(work=work, most_work=float(network.max_route_time))
+
+
+def _for_each_kind(network: Network, resources: Resources, toll: Floats) -> list[VehicleType]:
+    fleet, rates = network.fleet, network.rates
+    return [
+        VehicleType(
+            resources._replace(capacity=capacity, buckets_per_load=BUCKETS / capacity),
+            np.append(
+                np.where(network.quantity <= capacity, toll, inf),
+                fleet.vehicle_cost[kind] - rates.vehicle_cost,
+            ),
+            kind,
+            float(fleet.travel_cost[kind] - rates.travel_cost),
+        )
+        for kind, capacity in enumerate(fleet.capacity.tolist())
+    ]
 
 
 def typical_route(network: Network) -> float:
@@ -102,5 +143,8 @@ def typical_route(network: Network) -> float:
 def _dearest(network: Network) -> float:
     """More than the vehicles, travel and delay of any plan cost."""
     rates, late = network.rates, max(latest_arrival(network) - network.soft_deadline, 0)
-    each = rates.vehicle_cost + 2 * rates.travel_cost * network.travel.max()
+    each = (
+        network.fleet.vehicle_cost.max()
+        + 2 * network.fleet.travel_cost.max() * network.travel.max()
+    )
     return float(network.size * each + rates.delay_cost * network.quantity.sum() * late) * 1.01 + 1

@@ -11,9 +11,9 @@ import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods
 from planbound.bounds.routing.joining import path_nodes
-from planbound.bounds.routing.labelling import NONE, STATE_WORDS, Arcs, Paths, bucket_of_load
+from planbound.bounds.routing.labelling import NONE, ROUNDING, STATE_WORDS, Arcs, Paths, bucket_of
 from planbound.bounds.routing.pricing import Subproblem
-from planbound.bounds.routing.problem import Resources, Stops
+from planbound.bounds.routing.problem import Resources, Stops, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, price_of, shared_price, visit
 from planbound.compiled.jit import any_int, inner, kernel
 from planbound.instances.arrays import Flags, Floats, Ints
@@ -26,6 +26,7 @@ class Suffixes(NamedTuple):
     reduced: Floats  # without delays
     driving: Floats  # the true cost of its arcs
     load: Floats
+    work: Floats
     latest: Floats  # arrival at its first node
     visited: Ints  # [suffix, word]: its nodes as bits
     state: Ints
@@ -55,7 +56,7 @@ def enumerate_routes(
     route enters, so it is not for a node with branching limits.
     """
     words = len(driving) // 64 + 1
-    reduced, cost, load, latest = np.zeros((4, most))
+    reduced, cost, load, work, latest = np.zeros((5, most))
     node, parent, same_slot = np.zeros((3, most), np.int64)
     visited, state = np.zeros((most, words), np.int64), np.zeros((most, STATE_WORDS), np.int64)
     is_dominated, is_route = np.zeros((2, most), np.bool_)
@@ -64,6 +65,7 @@ def enumerate_routes(
         reduced,
         cost,
         load,
+        work,
         latest,
         visited,
         state,
@@ -98,7 +100,8 @@ def _grow(
         if old and not suffixes.is_dominated[old]:
             cost = suffixes.reduced[old] + task.backward.cost[head, depot]
             cost += _delay_from(resources, suffixes, old, depot, resources.start)
-            suffixes.is_route[old] = cost < task.gap
+            work = suffixes.work[old] + work_on(resources, depot, head)
+            suffixes.is_route[old] = cost < task.gap and work <= resources.most_work
         for tail in task.backward.heads[head]:
             if tail == NONE or suffixes.is_dominated[old]:
                 break
@@ -109,7 +112,8 @@ def _grow(
             if new == len(suffixes.node):
                 return False
             _prepend(resources, cuts, task, suffixes, old, tail, new)
-            new += _enter(resources, cuts, task, suffixes, new)
+            if suffixes.latest[new] >= resources.opens[tail]:
+                new += _enter(resources, cuts, task, suffixes, new)
         old += 1
     return True
 
@@ -134,7 +138,13 @@ def _has_start(
     labels, segments = forward
     room = resources.capacity - suffixes.load[suffix]
     spare = task.gap - suffixes.reduced[suffix] - task.backward.cost[suffixes.node[suffix], tail]
-    segment = segments.by_bucket[bucket_of_load(resources, room), tail]
+    work_left = (
+        resources.most_work
+        - suffixes.work[suffix]
+        - work_on(resources, tail, suffixes.node[suffix])
+    )
+    last = bucket_of(position(resources, room, suffixes.latest[suffix]) + ROUNDING)
+    segment = segments.by_bucket[last, tail]
     if segment == NONE or segments.least[segment] >= spare:
         return False
     visited = 0
@@ -146,7 +156,11 @@ def _has_start(
             cost = labels.cost[label]
             if cost + least_delay >= spare:
                 break
-            if labels.load[label] <= room and not labels.memory[label] & visited:
+            if (
+                labels.load[label] <= room
+                and labels.work[label] <= work_left
+                and not labels.memory[label] & visited
+            ):
                 cost += shared_price(cuts, labels.state[label], suffixes.state[suffix])
                 if cost + least_delay < spare:
                     cost += _delay_from(resources, suffixes, suffix, tail, labels.clock[label])
@@ -175,8 +189,9 @@ def _delay_from(
 @inner
 def _delay(resources: Resources, suffixes: Suffixes, suffix: int, arrival: float) -> float:
     lateness = 0.0
-    while suffix:
+    while suffix and resources.due < np.inf:
         node, suffix = suffixes.node[suffix], suffixes.parent[suffix]
+        arrival = max(arrival, resources.opens[node])
         lateness += resources.quantity[node] * max(arrival - resources.due, 0.0)
         arrival += resources.duration[node, suffixes.node[suffix]]
     return resources.delay_cost * lateness
@@ -199,6 +214,7 @@ def _prepend(
     visit(cuts, suffixes.state[old], tail, suffixes.state[new])
     suffixes.driving[new] = suffixes.driving[old] + task.driving[tail, head]
     suffixes.load[new] = suffixes.load[old] + resources.weight[tail]
+    suffixes.work[new] = suffixes.work[old] + work_on(resources, tail, head)
     suffixes.latest[new] = resources.latest[tail]
     if resources.is_clocked:
         leaving = suffixes.latest[old] - resources.duration[tail, head]
@@ -241,7 +257,7 @@ def _dominates(
     one: int,
     other: int,
 ) -> bool:
-    if suffixes.latest[one] < suffixes.latest[other]:
+    if suffixes.latest[one] < suffixes.latest[other] or suffixes.work[one] > suffixes.work[other]:
         return False
     more_delay = (
         _most_extra_delay(resources, suffixes, one, other) if resources.due < np.inf else 0.0
@@ -258,18 +274,20 @@ def _dominates(
 @inner
 def _most_extra_delay(resources: Resources, suffixes: Suffixes, one: int, other: int) -> float:
     """Both are convex in the arrival, so the difference is greatest at an end, or where the other's
-    bends. Once all stops are late it no longer changes."""
-    first = resources.earliest[suffixes.node[other]]
-    arrival = min(suffixes.latest[other], max(resources.due, first))
-    most, stop, bend = -np.inf, other, resources.due
+    bends: where a stop becomes late, or stops waiting if it is late anyway. Past the last of those
+    the difference can only fall."""
+    first, last = resources.earliest[suffixes.node[other]], suffixes.latest[other]
+    most, stop, arrival = -np.inf, other, first
+    way, soonest = 0.0, -np.inf  # to the stop: without waiting, and if the suffix starts early
     while True:
         most = max(
             most,
             _delay(resources, suffixes, one, arrival) - _delay(resources, suffixes, other, arrival),
         )
-        if arrival <= first:
+        if not stop:
             return most
-        while stop and bend >= arrival:
-            bend -= resources.duration[suffixes.node[stop], suffixes.node[suffixes.parent[stop]]]
-            stop = suffixes.parent[stop]
-        arrival = max(bend, first) if stop else first
+        node, stop = suffixes.node[stop], suffixes.parent[stop]
+        soonest = max(soonest, resources.opens[node])
+        arrival = max(min(max(resources.due, soonest) - way, last), first)
+        step = resources.duration[node, suffixes.node[stop]]
+        way, soonest = way + step, soonest + step

@@ -25,12 +25,11 @@ from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pool import Pool, cheapest_of_each_set
 from planbound.bounds.routing.pricing import Pricer
 from planbound.bounds.routing.problem import (
+    Columns,
     Route,
     RoutingProblem,
-    Stops,
     as_routes,
-    as_stops,
-    stacked,
+    joined,
 )
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.bounds.watch import Watch
@@ -106,11 +105,13 @@ class RouteExplorer:
         routes, proof = _whole_routes(master, solution), master.proof
         if _is_optimal(node, routes):
             return Step(rest=node.bound, routes=routes)
+        if routes and node.problem.solution_cost(routes) == inf:  # labelling underrates times
+            routes = []
         if not routes and watch.cutoff() == inf and not node.values:
             routes = _heuristic_routes(node, master, watch)
         node = replace(node, values=(*node.values, master.cost_of(solution.objective)))
         if proof and master.pool:
-            reduced = master.pool.reduced_costs(proof.duals.on_arcs, proof.duals.cuts)
+            reduced = master.pool.reduced_costs(proof.duals)
             master.pool = master.pool.only(reduced < threshold - proof.bound)
         elif proof and not (routes and watch.cutoff() == inf):  # which will soon give a cutoff
             node = self._fixed_and_enumerated(node, master, proof, threshold - proof.bound)
@@ -149,7 +150,7 @@ class RouteExplorer:
         if gap > PARAMETERS.refixing * node.fixed_at:
             return node
         problem, arcs = node.problem, np.zeros_like(master.arcs)
-        parts: list[Stops] | None = [] if gap <= node.enumerable_at else None
+        parts: list[Columns] | None = [] if gap <= node.enumerable_at else None
         node = replace(node, fixed_at=gap)
         for subproblem in master.subproblems(proof.duals):
             if parts is None and subproblem.kind.has_delays:
@@ -165,15 +166,17 @@ class RouteExplorer:
                 stops = enumerate_routes(
                     subproblem,
                     self._pricer.forward,
-                    problem.cost,
+                    problem.driving_costs(subproblem.kind),
                     gap,
                     bool(node.limits),
                     PARAMETERS.most_suffixes,
                 )
-                parts = None if stops is None else [*parts, stops]
+                parts = (
+                    None if stops is None else [*parts, Columns.of(stops, subproblem.kind.vehicle)]
+                )
         master.restrict(arcs)
-        if parts is not None and sum(map(len, parts)) <= PARAMETERS.most_routes:
-            pool = cheapest_of_each_set(problem, stacked(parts, problem.size), bool(node.limits))
+        if parts is not None and sum(len(part.stops) for part in parts) <= PARAMETERS.most_routes:
+            pool = cheapest_of_each_set(problem, joined(parts, problem.size), bool(node.limits))
             return replace(master.saved_in(node), pool=pool, values=())
         is_tried = gap <= node.enumerable_at
         return replace(node, enumerable_at=PARAMETERS.reenumeration * gap) if is_tried else node
@@ -186,7 +189,7 @@ class RouteExplorer:
         def gain_of(branch: Branch) -> float:
             return master.cost_of(master.rows.probe(branch.row, branch.limits)) - value
 
-        candidates = branching_candidates(node.problem, master.flows(solution))
+        candidates = master.branching_candidates(solution)
         node = master.saved_in(node)
         branches = self._pseudocosts.choose(candidates, node.limits, gain_of, NEGATIVE * abs(value))
         return [
@@ -209,8 +212,8 @@ def warm_up_routing(problem: RoutingProblem) -> None:
         pricer.label_within(subproblem, 1.0)
         completion_bounds(subproblem.arcs(), pricer.forward, 1)
         enumerate_routes(subproblem, pricer.forward, problem.cost, 1.0, False, 1000)
-    pool = cheapest_of_each_set(problem, as_stops([(0,)], problem.size), keeps_ties=False)
-    pool.reduced_costs(master.proof.duals.on_arcs, master.proof.duals.cuts)
+    pool = cheapest_of_each_set(problem, problem.with_each_vehicle([(0,)]), keeps_ties=False)
+    pool.reduced_costs(master.proof.duals)
 
 
 def _priced_and_cut(master: RouteMaster, watch: Watch, is_first: bool) -> Bounded:
@@ -249,8 +252,8 @@ def _raised(node: RoutingNode, bound: float) -> RoutingNode:
 def _is_optimal(node: RoutingNode, routes: Sequence[Route]) -> bool:
     """Whether these routes meet the node's bound, but for what pricing lets pass."""
     problem = node.problem
-    costs = problem.costs_by_type(as_stops(routes, problem.size), exactly=True).min(axis=0)
-    return bool(routes) and costs.sum() <= node.bound + 10 * problem.size * NEGATIVE * problem.unit
+    slack = 10 * problem.size * NEGATIVE * problem.unit
+    return bool(routes) and problem.solution_cost(routes) <= node.bound + slack
 
 
 def _whole_routes(master: RouteMaster, solution: LpSolution) -> list[Route]:
@@ -269,9 +272,9 @@ def _solved_by_highs(
 ) -> tuple[float, list[Route]]:
     """A bound on the pool's solutions, up to the threshold; and the best one below that."""
     unit, size = master.problem.unit, master.problem.size
-    if len(np.setdiff1d(np.arange(size), pool.stops)):
+    if len(np.setdiff1d(np.arange(size), pool.columns.stops)):
         return threshold, []
-    entries = sparse.csc_array(master.entries(list(master.rows.numbers), pool.stops))
+    entries = sparse.csc_array(master.entries(list(master.rows.numbers), pool.columns))
     cutoff = threshold / unit if threshold < master.problem.dearest else inf
     found = solve_binary(
         pool.costs / unit,
@@ -281,15 +284,15 @@ def _solved_by_highs(
         PARAMETERS.highs_nodes,
         watch.seconds_left(),
     )
-    routes = [] if found.values is None else as_routes(pool.stops[found.values > 0.5], size)
+    routes = [] if found.values is None else as_routes(pool.columns.stops[found.values > 0.5], size)
     return threshold if found.bound >= cutoff else found.bound * unit, routes
 
 
 def _heuristic_routes(node: RoutingNode, master: RouteMaster, watch: Watch) -> list[Route]:
     """The best solution of the master's own columns, without their cycles. It gives no bound."""
     size = node.problem.size
-    routes = [tuple(dict.fromkeys(r)) for r in as_routes(master.saved_in(node).columns, size)]
-    stops = as_stops([*routes, *((stop,) for stop in range(size))], size)
-    pool = cheapest_of_each_set(node.problem, stops, keeps_ties=False)
+    routes = [tuple(dict.fromkeys(r)) for r in as_routes(master.saved_in(node).columns.stops, size)]
+    columns = node.problem.with_each_vehicle([*routes, *((stop,) for stop in range(size))])
+    pool = cheapest_of_each_set(node.problem, columns, keeps_ties=False)
     hurried = watch._replace(seconds_left=lambda: 0.1 * watch.seconds_left())
     return _solved_by_highs(master, pool, inf, hurried)[1]

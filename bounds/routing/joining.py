@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory
-from planbound.bounds.routing.labelling import NONE, Arcs, Paths, bucket_of_load
-from planbound.bounds.routing.problem import BUCKETS, Resources, Stops, arrive
+from planbound.bounds.routing.labelling import NONE, Arcs, Paths, bucket_left
+from planbound.bounds.routing.problem import BUCKETS, Resources, Stops, arrive, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, shared_price
 from planbound.compiled.jit import inner, kernel
 from planbound.instances.arrays import Floats, Ints
@@ -36,7 +36,7 @@ def join(
     halfway: float,
     joins: Joins,
 ) -> None:
-    """A route is found on the arc on which its load passes `halfway`, or else on its last one.
+    """A route is found on the arc on which it passes `halfway`, or else on its last one.
 
     By arc, every arc is tried, and any route below the threshold will do.
     """
@@ -48,18 +48,31 @@ def join(
         if label and cost < joins.cost[tail, slot] and _is_back_in_time(resources, forward, label):
             joins.cost[tail, slot], joins.forward[tail, slot] = cost, label
             joins.backward[tail, slot] = 0
+        is_before_halfway = position(resources, load, labels.clock[label]) <= halfway < BUCKETS
         for head in arcs.heads[tail]:
-            if head == NONE or not (by_arc or load <= halfway < resources.capacity):
+            if head == NONE or not (by_arc or is_before_halfway):
                 break
-            slot = head * by_arc
+            slot, arrival = head * by_arc, 0.0
+            if resources.is_clocked:
+                arrival = arrive(resources, tail, head, labels.clock[label], 0.0)[0]
+            if by_arc and joins.forward[tail, slot] != NONE:
+                continue
             if (
-                joins.forward[tail, slot] != NONE
-                if by_arc
-                else load + resources.weight[head] <= halfway
+                not by_arc
+                and position(resources, load + resources.weight[head], arrival) <= halfway
             ):
                 continue
             cost, other = _cheapest_rest(
-                resources, arcs, near, cuts, forward, backward, label, head, joins.cost[tail, slot]
+                resources,
+                arcs,
+                near,
+                cuts,
+                forward,
+                backward,
+                label,
+                head,
+                arrival,
+                joins.cost[tail, slot],
             )
             if other != NONE:
                 joins.cost[tail, slot], joins.forward[tail, slot] = cost, label
@@ -69,11 +82,12 @@ def join(
 @inner
 def _is_back_in_time(resources: Resources, forward: Paths, label: int) -> bool:
     labels, depot = forward.labels, len(resources.weight) - 1
-    if not resources.is_clocked:
-        return True
+    tail = labels.node[label]
+    if labels.work[label] + work_on(resources, tail, depot) > resources.most_work:
+        return False
     return (
-        labels.clock[label] + resources.duration[labels.node[label], depot]
-        <= resources.latest[depot]
+        not resources.is_clocked
+        or labels.clock[label] + resources.duration[tail, depot] <= resources.latest[depot]
     )
 
 
@@ -87,27 +101,27 @@ def _cheapest_rest(
     backward: Paths,
     label: int,
     head: int,
+    arrival: float,
     below: float,
 ) -> tuple[float, int]:
     """The backward label at the head that makes the cheapest route below this cost, or NONE."""
     ours, (theirs, segments) = forward.labels, backward
     tail, room, found = ours.node[label], resources.capacity - ours.load[label], NONE
     so_far = ours.cost[label] + arcs.cost[tail, head]
-    segment = segments.by_bucket[bucket_of_load(resources, room), head]
+    segment = segments.by_bucket[bucket_left(position(resources, ours.load[label], arrival)), head]
     if segment == NONE or so_far + segments.least[segment] >= below:
         return below, found
     if label and ours.memory[label] & near.bit[tail, head]:
         return below, found
-    remembered, arrival = carried_memory(near, tail, head, ours.memory[label]) & ~1, 0.0
-    if resources.is_clocked:
-        arrival = arrive(resources, tail, head, ours.clock[label], 0.0)[0]
+    remembered = carried_memory(near, tail, head, ours.memory[label]) & ~1
+    work_left = resources.most_work - ours.work[label] - work_on(resources, tail, head)
     while segment != NONE and so_far + segments.least[segment] < below:
         for other in range(segments.first[segment], segments.end[segment]):
             cost = so_far + theirs.cost[other]
             if cost >= below:
                 break
             fits = theirs.load[other] <= room and arrival + theirs.clock[other] <= 0
-            if fits and not theirs.memory[other] & remembered:
+            if fits and theirs.work[other] <= work_left and not theirs.memory[other] & remembered:
                 cost += shared_price(cuts, ours.state[label], theirs.state[other])
                 if cost < below:
                     below, found = cost, other

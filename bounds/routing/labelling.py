@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory
-from planbound.bounds.routing.problem import BUCKETS, Resources, arrive
+from planbound.bounds.routing.problem import BUCKETS, Resources, arrive, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, price_of, shared_price, visit
 from planbound.compiled.jit import any_int, inner, kernel
 from planbound.compiled.sorting import sort_by
@@ -20,6 +20,7 @@ from planbound.instances.arrays import Floats, Ints
 MOST_LABELS, MOST_CANDIDATES, MOST_SEGMENTS = 600_000, 3_000_000, 400_000
 STATE_WORDS = 4  # of 64 subset-row cuts each
 NONE = -1
+HALFWAY, ROUNDING = BUCKETS / 2, 1e-6  # of a position
 
 
 class Arcs(NamedTuple):
@@ -33,7 +34,7 @@ class Pruning(NamedTuple):
 
     to_go: Floats  # [bucket of the room that is left, node]: the completion bound
     threshold: float  # only routes of a lower reduced cost are wanted
-    halfway: float  # a label with more load than this is not extended
+    halfway: float  # a label past this position is not extended
     width: int  # labels in a segment
     by_cost: bool  # whether any cheaper label dominates
     most_labels: int
@@ -43,6 +44,7 @@ class Labels(NamedTuple):
     cost: Floats
     load: Floats
     clock: Floats
+    work: Floats
     late: Floats  # the quantity that is late already
     memory: Ints  # as bits of the node's neighbourhood
     state: Ints  # [label, word]
@@ -69,10 +71,12 @@ class Paths(NamedTuple):
 
 class Ceilings(NamedTuple):
     """By node and bucket, a path in an earlier bucket that remembers no other node. It dominates
-    any candidate that costs more and is no earlier, and so most are never stored."""
+    any candidate that has no less of anything, and so most are never stored."""
 
     cost: Floats  # with all that it may yet pay for its cuts and for what is late
+    load: Floats
     clock: Floats
+    work: Floats
 
 
 class Candidates(NamedTuple):
@@ -91,10 +95,12 @@ class Candidates(NamedTuple):
 
 def new_paths(size: int) -> Paths:
     """Memory that is never touched costs nothing."""
-    cost, load, clock, late = np.zeros((4, MOST_LABELS))
+    cost, load, clock, work, late = np.zeros((5, MOST_LABELS))
     memory, node, parent = np.zeros((3, MOST_LABELS), np.int64)
     state = np.zeros((MOST_LABELS, STATE_WORDS), np.int64)
-    labels = Labels(cost, load, clock, late, memory, state, node, parent, np.zeros(1, np.int64))
+    labels = Labels(
+        cost, load, clock, work, late, memory, state, node, parent, np.zeros(1, np.int64)
+    )
     first, end, older = np.zeros((3, MOST_SEGMENTS), np.int64)
     newest, by_bucket = np.zeros(size, np.int64), np.zeros((BUCKETS + 1, size), np.int64)
     return Paths(labels, Segments(first, end, older, np.zeros(MOST_SEGMENTS), newest, by_bucket))
@@ -104,7 +110,7 @@ def new_candidates(size: int) -> Candidates:
     cost, sorted_cost = np.zeros((2, MOST_CANDIDATES))
     parent, following, sorted_parent, order = np.zeros((4, MOST_CANDIDATES), np.int64)
     waiting, free = np.zeros((BUCKETS + 1, size), np.int64), np.zeros(2, np.int64)
-    ceilings = Ceilings(*np.zeros((2, size, BUCKETS + 1)))
+    ceilings = Ceilings(*np.zeros((4, size, BUCKETS + 1)))
     return Candidates(
         cost, parent, following, waiting, free, sorted_cost, sorted_parent, order, ceilings
     )
@@ -128,8 +134,14 @@ def label(
 
 
 @inner
-def bucket_of_load(resources: Resources, load: float) -> int:
-    return min(int(load * resources.buckets_per_load), BUCKETS)
+def bucket_of(place: float) -> int:
+    return int(min(max(place, 0.0), BUCKETS))
+
+
+@inner
+def bucket_left(place: float) -> int:
+    """The last that a label from the other end can be in, to fit one at this position."""
+    return bucket_of(BUCKETS - place + ROUNDING)
 
 
 @kernel
@@ -150,7 +162,8 @@ def _label(
             while extended < labels.used[0]:
                 if queue.free[1] + size > len(queue.cost):
                     return False
-                if labels.load[extended] <= pruning.halfway:
+                place = position(resources, labels.load[extended], labels.clock[extended])
+                if place <= pruning.halfway + ROUNDING:
                     _extend(resources, arcs, near, cuts, pruning, paths, queue, extended)
                 extended += 1
             while idle < size and queue.waiting[bucket, node] == NONE:
@@ -189,7 +202,9 @@ def _extend(
         load = labels.load[parent] + resources.weight[head]
         if load > resources.capacity or (parent and labels.memory[parent] & near.bit[tail, head]):
             continue
-        bucket, clock, late = bucket_of_load(resources, load), 0.0, 0.0
+        work, clock, late = labels.work[parent] + work_on(resources, tail, head), 0.0, 0.0
+        if work > resources.most_work:
+            continue
         if resources.is_clocked:
             clock, delay, late = arrive(
                 resources, tail, head, labels.clock[parent], labels.late[parent]
@@ -197,12 +212,18 @@ def _extend(
             if clock > resources.latest[head] or (parent and delay > arcs.most_delay[head]):
                 continue
             cost += delay
-            if resources.buckets_per_time:
-                bucket = int(min((clock - resources.start) * resources.buckets_per_time, BUCKETS))
-        if cost >= ceilings.cost[head, bucket] and clock >= ceilings.clock[head, bucket]:
+        place = position(resources, load, clock)
+        bucket = bucket_of(place)
+        at = head, bucket
+        if (
+            cost >= ceilings.cost[at]
+            and clock >= ceilings.clock[at]
+            and load >= ceilings.load[at]
+            and work >= ceilings.work[at]
+        ):
             continue
         cost += shared_price(cuts, labels.state[parent], cuts.members[head])
-        to_go = pruning.to_go[bucket_of_load(resources, resources.capacity - load), head]
+        to_go = pruning.to_go[bucket_left(place), head]
         if cost + to_go >= pruning.threshold:
             continue
         newest = segments.newest[head]
@@ -213,7 +234,11 @@ def _extend(
             for word in range(cuts.members.shape[1]):
                 odd = labels.state[parent, word] & cuts.memory[head, word]
                 most += price_of(cuts, word, odd ^ cuts.members[head, word])
-            _lower_ceilings(ceilings, head, bucket + 1, most, clock)
+            for later in range(bucket + 1, BUCKETS + 1):
+                if ceilings.cost[head, later] <= most:
+                    break
+                ceilings.cost[head, later], ceilings.load[head, later] = most, load
+                ceilings.clock[head, later], ceilings.work[head, later] = clock, work
         candidate = queue.free[0]
         if candidate == NONE:
             candidate = queue.free[1]
@@ -223,14 +248,6 @@ def _extend(
         queue.cost[candidate], queue.parent[candidate] = cost, parent
         queue.following[candidate] = queue.waiting[bucket, head]
         queue.waiting[bucket, head] = candidate
-
-
-@inner
-def _lower_ceilings(ceilings: Ceilings, node: int, first: int, cost: float, clock: float) -> None:
-    for bucket in range(first, BUCKETS + 1):
-        if ceilings.cost[node, bucket] <= cost:
-            return
-        ceilings.cost[node, bucket], ceilings.clock[node, bucket] = cost, clock
 
 
 @inner
@@ -279,6 +296,7 @@ def _settle(
         labels.node[new], labels.parent[new] = node, parent
         labels.memory[new] = carried_memory(near, tail, node, labels.memory[parent])
         visit(cuts, labels.state[parent], node, labels.state[new])
+        labels.work[new] = labels.work[parent] + work_on(resources, tail, node)
         labels.clock[new], labels.late[new] = 0.0, 0.0
         if resources.is_clocked:
             clock, _, late = arrive(
@@ -299,12 +317,12 @@ def _is_dominated(
 ) -> bool:
     """By a label that can go on in every way that this one can, at no more cost in all.
 
-    That needs no more load, clock or memory. It may yet pay for each cut in which only it has an
-    odd visit; and for more that is late, at most for loading the room that is left.
+    That needs no more load, clock, work or memory. It may yet pay for each cut in which only it has
+    an odd visit; and for more that is late, at most for loading the room that is left.
     """
     labels, segments = paths
     cost, load, clock = labels.cost[new], labels.load[new], labels.clock[new]
-    forgotten = ~labels.memory[new]
+    work, forgotten = labels.work[new], ~labels.memory[new]
     per_late = resources.delay_cost * resources.loading * (resources.capacity - load)
     while segment != NONE and segments.least[segment] <= cost:
         for other in range(segments.first[segment], segments.end[segment]):
@@ -313,7 +331,11 @@ def _is_dominated(
                 break
             if labels.memory[other] & forgotten:
                 continue
-            if labels.load[other] > load or labels.clock[other] > clock:
+            if (
+                labels.load[other] > load
+                or labels.clock[other] > clock
+                or labels.work[other] > work
+            ):
                 continue
             spare -= per_late * max(labels.late[other] - labels.late[new], 0.0)
             for word in range(cuts.members.shape[1]):

@@ -3,6 +3,7 @@
     min   Σ_r c_r x_r
     s.t.  Σ_r e_Sr x_r  = 1              S = {i}, each node            dual π_S
           Σ_r e_Sr x_r  in the fleet     S = all nodes                 dual π_S
+          Σ_r d_vr x_r  ≤ their number   each kind of vehicle v        dual nu_v
           Σ_r e_Sr x_r  ≥ ⌈q(S) / Q⌉     rounded capacity cuts         dual π_S
           Σ_r e_Sr x_r  within limits    branching                     dual π_S
           Σ_r a_Cr x_r  ≤ 1              subset-row cuts C             dual μ_C ≤ 0
@@ -21,38 +22,32 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from planbound.bounds.branching import Candidate, is_fractional
 from planbound.bounds.column_generation import Pricing
 from planbound.bounds.cut_pool import CutPool
 from planbound.bounds.master import Limits, StabilisedMaster
 from planbound.bounds.neighbourhoods import grown, shrunk
 from planbound.bounds.routing import cutsets, subset_rows
 from planbound.bounds.routing.cutsets import Cutset
-from planbound.bounds.routing.node import RoutingNode, Row
+from planbound.bounds.routing.node import RoutingNode, Row, Vehicles
 from planbound.bounds.routing.parameters import PARAMETERS
+from planbound.bounds.routing.pool import Duals
 from planbound.bounds.routing.pricing import EXACT, NARROW, QUICK, WIDE, Pricer, Subproblem
 from planbound.bounds.routing.problem import (
+    Columns,
     Route,
     RoutingProblem,
     Stops,
     arc_flows,
     as_routes,
-    as_stops,
-    stacked,
+    joined,
 )
-from planbound.bounds.routing.subset_rows import Penalties, SubsetRow
+from planbound.bounds.routing.subset_rows import SubsetRow
 from planbound.bounds.tolerances import NEGATIVE, POSITIVE
 from planbound.instances.arrays import Flags, Floats
 from planbound.models.highs import LpSolution
 
 STAGES = QUICK, NARROW, WIDE, EXACT
-
-
-class Duals(NamedTuple):
-    """In the problem's own unit of cost."""
-
-    value: float
-    on_arcs: Floats
-    cuts: Penalties
 
 
 class Proof(NamedTuple):
@@ -64,6 +59,9 @@ class Proof(NamedTuple):
 
 def first_rows(problem: RoutingProblem) -> dict[Row, Limits]:
     rows: dict[Row, Limits] = {Cutset(tuple(range(problem.size))): problem.fleet}
+    for vehicle, count in enumerate(problem.vehicles.tolist()):
+        if count < problem.fleet[1]:
+            rows[Vehicles(frozenset([vehicle]))] = (-inf, count)
     return rows | {Cutset((node,)): (1.0, 1.0) for node in range(problem.size)}
 
 
@@ -77,25 +75,28 @@ class RouteMaster:
         self.problem = problem = node.problem
         self.arcs, self.near, self.pool, self._pricer = node.arcs, node.near, node.pool, pricer
         self.stages = 1 if node.pool else len(STAGES)
-        self.master, self._columns = StabilisedMaster(), as_stops([], problem.size)
+        self.master, self._columns = StabilisedMaster(), problem.with_each_vehicle([])
         self.rows = CutPool[Row](
             self.master, lambda new: sparse.csr_array(self.entries(new, self._columns))
         )
         self._members: tuple[list[Row], Flags] = [], np.zeros((0, 0), np.bool_)
         self._duals, self._last_duals = dict(node.duals), np.zeros(0)
         self.proof: Proof | None = None  # from the last exact pricing
-        self.labels = node.labels
+        self.labels, self._counts_load = node.labels, node.counts_load
         self._add_rows(first_rows(problem), PARAMETERS.box, lasting=True)
-        cuts = (row for row in node.duals if not (isinstance(row, Cutset) and row.is_branch))
+        cuts = (row for row in node.duals if isinstance(row, SubsetRow) or not row.is_branch)
         self._add_rows({cut: limits_of(problem, cut) for cut in cuts}, PARAMETERS.box)
         self.rows.impose(node.limits)
-        alone = as_stops([*known, *((stop,) for stop in range(problem.size))], problem.size)
-        self.add_columns(self._usable(stacked([node.columns, alone], problem.size)))
+        alone = problem.with_each_vehicle([*known, *((stop,) for stop in range(problem.size))])
+        self.add_columns(self._usable(joined([node.columns, alone], problem.size)))
 
     def roll_back(self) -> bool:
-        """After labelling has run out of room: drop the newer subset rows, or else some memory."""
+        """After labelling has run out of room: drop the newer subset rows, or else count loads
+        again, or forget some memory."""
         if cuts := [row for row in self.rows.numbers if isinstance(row, SubsetRow)]:
             self.rows.drop(set(cuts[len(cuts) // 2 :]))
+        elif not self._counts_load and self._can_leave_out_load():
+            self._counts_load = True
         elif near := shrunk(self.near):
             self.near = near
         else:
@@ -112,7 +113,7 @@ class RouteMaster:
             zip(self.rows.numbers, (duals * self.problem.unit).tolist(), strict=True)
         )
         priced, before = self._in_cost(duals), self._pricer.labels_made
-        stops, shortfall, is_exact = (
+        columns, shortfall, is_exact = (
             self._inspect(priced) if self.pool else self._label(priced, stage)
         )
         bound = priced.value + shortfall
@@ -120,33 +121,51 @@ class RouteMaster:
             self.proof = Proof(bound, priced)
         if stage == self.stages - 1:
             self.labels = self._pricer.labels_made - before
-        return Pricing(stops if len(stops) else None, bound, is_exact)
+        return Pricing(columns if len(columns.stops) else None, bound, is_exact)
 
-    def add_columns(self, stops: Stops) -> None:
+    def add_columns(self, columns: Columns) -> None:
         problem = self.problem
-        costs = problem.costs_by_type(stops, exactly=bool(self.pool)).min(axis=0)
-        entries = self.entries(list(self.rows.numbers), stops)
+        costs = problem.costs_of(columns, exactly=bool(self.pool))
+        entries = self.entries(list(self.rows.numbers), columns)
         # A route and its reverse are the same column.
         _, different = np.unique(
-            costs + np.sqrt(2 + np.arange(len(entries))) @ entries, return_index=True
+            costs + np.sqrt(2 + np.arange(len(entries))) @ entries + np.pi * columns.vehicle,
+            return_index=True,
         )
         new = different[costs[different] < inf]
         stays = self.master.drop_dear_columns(len(self.rows.numbers) + 2 * problem.size + 100)
         self.master.add_columns(costs[new] / problem.unit, sparse.csc_array(entries[:, new]))
-        self._columns = stacked([self._columns[stays], stops[new]], problem.size)
+        self._columns = joined([self._columns.only(stays), columns.only(new)], problem.size)
 
     def subproblems(self, duals: Duals) -> Iterator[Subproblem]:
         """One for each type of vehicle, the latest to start first."""
         for kind in reversed(self.problem.types):
             cost = self.problem.arc_costs(kind, self.arcs) - duals.on_arcs
-            yield Subproblem(kind, cost, self.near, duals.cuts)
+            cost[-1] -= duals.on_vehicles[kind.vehicle] / 2
+            cost[:, -1] -= duals.on_vehicles[kind.vehicle] / 2
+            yield Subproblem(kind, cost, self.near, duals.cuts, counts_load=self._counts_load)
 
     def support(self, solution: LpSolution) -> tuple[Stops, Floats]:
         used = solution.values > POSITIVE
-        return self._columns[used], solution.values[used]
+        return self._columns.stops[used], solution.values[used]
 
     def flows(self, solution: LpSolution) -> Floats:
         return arc_flows(*self.support(solution), self.problem.size)
+
+    def branching_candidates(self, solution: LpSolution) -> list[Candidate]:
+        """Also the routes of each vehicle, and of all from some capacity up."""
+        problem, count = self.problem, len(self.problem.vehicles)
+        capacity = {kind.vehicle: kind.resources.capacity for kind in problem.types}
+        rising = sorted(capacity, key=capacity.__getitem__)
+        groups = (
+            [[v] for v in rising] + [rising[k:] for k in range(1, count - 1)] if count > 1 else []
+        )
+        routes = np.bincount(self._columns.vehicle, solution.values, count)
+        return cutsets.branching_candidates(problem, self.flows(solution)) + [
+            Candidate(Vehicles(frozenset(group), True), float(routes[group].sum()), 10.0)
+            for group in groups
+            if is_fractional(routes[group].sum())
+        ]
 
     def tighten_robustly(self, solution: LpSolution) -> int:
         """By what does not slow the pricing much: capacity cuts, and memory where routes cycle."""
@@ -159,7 +178,7 @@ class RouteMaster:
         near = grown(self.near, cycles, PARAMETERS.most_neighbours) if can_afford else None
         if near:
             self.near = near
-            self._keep_columns(self._are_ng_routes(self._columns))
+            self._keep_columns(self._are_ng_routes(self._columns.stops))
         return self.add_cuts(cuts) + bool(near)
 
     def violated_subset_rows(self, solution: LpSolution) -> list[SubsetRow]:
@@ -192,15 +211,24 @@ class RouteMaster:
             duals=duals,
             columns=self._columns,
             labels=self.labels,
+            counts_load=self._counts_load,
         )
 
-    def entries(self, rows: list[Row], stops: Stops) -> Floats:
-        nodes, entries = self.problem.size + 1, np.zeros((len(rows), len(stops)))
-        is_set = np.array([isinstance(row, Cutset) for row in rows], np.bool_)
-        entries[is_set] = cutsets.route_entries(self._members_of(rows), stops)
+    def entries(self, rows: list[Row], columns: Columns) -> Floats:
+        nodes, entries = self.problem.size + 1, np.zeros((len(rows), len(columns.stops)))
+        entries[_are(rows, Cutset)] = cutsets.route_entries(self._members_of(rows), columns.stops)
         cuts = [row for row in rows if isinstance(row, SubsetRow)]
-        entries[~is_set] = subset_rows.coefficients(cuts, stops, nodes)
+        entries[_are(rows, SubsetRow)] = subset_rows.coefficients(cuts, columns.stops, nodes)
+        entries[_are(rows, Vehicles)] = self._counted_vehicles(rows)[:, columns.vehicle]
         return entries
+
+    def _counted_vehicles(self, rows: list[Row]) -> Floats:
+        """By row of that kind, and by vehicle."""
+        vehicles = range(len(self.problem.vehicles))
+        counted = [
+            [v in row.numbers for v in vehicles] for row in rows if isinstance(row, Vehicles)
+        ]
+        return np.array(counted, float).reshape(-1, len(vehicles))
 
     def _members_of(self, rows: list[Row]) -> Flags:
         if rows != self._members[0]:
@@ -215,16 +243,17 @@ class RouteMaster:
 
     def _in_cost(self, duals: Floats) -> Duals:
         rows, unit = list(self.rows.numbers), self.problem.unit
-        is_set = np.array([isinstance(row, Cutset) for row in rows], np.bool_)
-        binding = np.flatnonzero(~is_set & (duals < 0))
+        is_set = _are(rows, Cutset)
+        binding = np.flatnonzero(_are(rows, SubsetRow) & (duals < 0))
         cuts = [row for k in binding if isinstance(row := rows[k], SubsetRow)]
         return Duals(
             self.master.dual_value(duals) * unit,
             cutsets.duals_on_arcs(self._members_of(rows), duals[is_set] * unit),
+            duals[_are(rows, Vehicles)] @ self._counted_vehicles(rows) * unit,
             subset_rows.as_penalties(cuts, -duals[binding] * unit, self.problem.size + 1),
         )
 
-    def _label(self, duals: Duals, stage: int) -> tuple[Stops, float, bool]:
+    def _label(self, duals: Duals, stage: int) -> tuple[Columns, float, bool]:
         problem, threshold = self.problem, -NEGATIVE * self.problem.unit
         most = max(PARAMETERS.routes_per_pricing // len(problem.types), 20)
         found = [
@@ -233,24 +262,39 @@ class RouteMaster:
         least, light = min(f.least for f in found), min(f.least_light for f in found)
         shortfall = problem.most_heavy_routes * (least - light) + problem.fleet[1] * light
         is_exact = STAGES[stage] == EXACT and all(f.is_complete for f in found)
-        return stacked([f.stops for f in found], problem.size), shortfall, is_exact
+        kinds = zip(found, reversed(problem.types), strict=True)
+        columns = joined([Columns.of(f.stops, kind.vehicle) for f, kind in kinds], problem.size)
+        if len(columns.stops) and not self._counts_load and self._can_leave_out_load():
+            fits = problem.costs_of(columns, exactly=False) < inf
+            if 2 * fits.sum() < len(fits):
+                self._counts_load = True
+                return self._label(duals, stage)
+        return columns, shortfall, is_exact
 
-    def _inspect(self, duals: Duals) -> tuple[Stops, float, bool]:
+    def _can_leave_out_load(self) -> bool:
+        return any(kind.resources.buckets_per_time for kind in self.problem.types)
+
+    def _inspect(self, duals: Duals) -> tuple[Columns, float, bool]:
         assert self.pool
-        reduced = self.pool.reduced_costs(duals.on_arcs, duals.cuts)
+        reduced = self.pool.reduced_costs(duals)
         negative = np.flatnonzero(reduced < -NEGATIVE * self.problem.unit)
         best = negative[
             np.argsort(reduced[negative], kind="stable")[: 2 * PARAMETERS.routes_per_pricing]
         ]
-        return self.pool.stops[best], self.problem.fleet[1] * float(reduced.min(initial=0)), True
+        return (
+            self.pool.columns.only(best),
+            self.problem.fleet[1] * float(reduced.min(initial=0)),
+            True,
+        )
 
-    def _usable(self, stops: Stops) -> Stops:
+    def _usable(self, columns: Columns) -> Columns:
+        stops = columns.stops
         on_arcs = self.arcs[np.roll(stops, 1, axis=1), stops] | (np.roll(stops, 1, axis=1) == stops)
-        return stops[on_arcs.all(axis=1) & self._are_ng_routes(stops)]
+        return columns.only(on_arcs.all(axis=1) & self._are_ng_routes(stops))
 
     def _keep_columns(self, stays: Flags) -> None:
         self.master.keep_columns(stays)
-        self._columns = self._columns[stays]
+        self._columns = self._columns.only(stays)
 
     def _are_ng_routes(self, stops: Stops) -> Flags:
         """Among enumerated routes, that is to be elementary."""
@@ -263,6 +307,10 @@ class RouteMaster:
             for route in as_routes(stops[repeats], self.problem.size)
         ]
         return fits
+
+
+def _are(rows: list[Row], kind: type) -> Flags:
+    return np.array([isinstance(row, kind) for row in rows], np.bool_)
 
 
 def _cycles(route: Route) -> Iterator[list[int]]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.bounds.routing.problem import RoutingProblem, Stops
+from planbound.bounds.routing.problem import Columns, RoutingProblem, Stops
 from planbound.bounds.routing.subset_rows import Penalties, price_of
 from planbound.compiled.jit import any_int, kernel
 from planbound.instances.arrays import Flags, Floats, Ints
@@ -12,34 +12,48 @@ from planbound.instances.arrays import Flags, Floats, Ints
 TIE = 1e-9
 
 
+class Duals(NamedTuple):
+    """In the problem's own unit of cost."""
+
+    value: float
+    on_arcs: Floats
+    on_vehicles: Floats
+    cuts: Penalties
+
+
 class Pool(NamedTuple):
-    stops: Stops
+    columns: Columns
     costs: Floats  # exact
 
     def only(self, chosen: Flags | Ints) -> "Pool":
-        return Pool(self.stops[chosen], self.costs[chosen])
+        return Pool(self.columns.only(chosen), self.costs[chosen])
 
-    def reduced_costs(self, arc_duals: Floats, cuts: Penalties) -> Floats:
-        reduced = self.costs.copy()
-        _subtract_duals(self.stops, arc_duals, cuts, reduced)
+    def reduced_costs(self, duals: Duals) -> Floats:
+        reduced = self.costs - duals.on_vehicles[self.columns.vehicle]
+        _subtract_duals(self.columns.stops, duals.on_arcs, duals.cuts, reduced)
         return reduced
 
 
-def cheapest_of_each_set(problem: RoutingProblem, stops: Stops, keeps_ties: bool) -> Pool:
-    """With `keeps_ties`, also those of the same cost that drive other edges."""
-    costs = problem.costs_by_type(stops, exactly=True).min(axis=0)
-    stops, costs = stops[costs < np.inf], costs[costs < np.inf]
-    nodes = np.sort(stops, axis=1)
-    order = np.lexsort([costs, *nodes.T])
-    stops, costs, nodes = stops[order], costs[order], nodes[order]
-    is_first = np.append(True, (nodes[1:] != nodes[:-1]).any(axis=1))[: len(stops)]
+def cheapest_of_each_set(problem: RoutingProblem, columns: Columns, keeps_ties: bool) -> Pool:
+    """For each vehicle. With `keeps_ties`, also those of the same cost that drive other edges."""
+    pool = Pool(columns, problem.costs_of(columns, exactly=True))
+    pool = pool.only(pool.costs < np.inf)
+    sets = np.column_stack(
+        [np.sort(pool.columns.stops, axis=1), pool.columns.vehicle.astype(np.int16)]
+    )
+    order = np.lexsort([pool.costs, *sets.T])
+    pool, sets = pool.only(order), sets[order]
+    is_first = np.append(True, (sets[1:] != sets[:-1]).any(axis=1))[: len(sets)]
     if not keeps_ties:
-        return Pool(stops[is_first], costs[is_first])
-    ties = costs <= costs[is_first][is_first.cumsum() - 1] + TIE
-    tails, heads = np.roll(stops[ties], 1, axis=1).astype(np.int64), stops[ties]
+        return pool.only(is_first)
+    pool = pool.only(pool.costs <= pool.costs[is_first][is_first.cumsum() - 1] + TIE)
+    heads, vehicle = pool.columns
+    tails = np.roll(heads, 1, axis=1).astype(np.int64)
     edges = np.minimum(tails, heads) * (problem.size + 1) + np.maximum(tails, heads)
-    _, different = np.unique(np.sort(edges, axis=1), axis=0, return_index=True)
-    return Pool(stops, costs).only(np.flatnonzero(ties)[different])
+    _, different = np.unique(
+        np.column_stack([np.sort(edges, axis=1), vehicle]), axis=0, return_index=True
+    )
+    return pool.only(different)
 
 
 @kernel

@@ -7,8 +7,15 @@ import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods
 from planbound.bounds.routing import joining, labelling
-from planbound.bounds.routing.labelling import MOST_LABELS, NONE, Arcs, Paths, Pruning
-from planbound.bounds.routing.problem import BUCKETS, Stops, VehicleType, mirrored, unclocked
+from planbound.bounds.routing.labelling import HALFWAY, MOST_LABELS, NONE, Arcs, Paths, Pruning
+from planbound.bounds.routing.problem import (
+    BUCKETS,
+    Resources,
+    Stops,
+    VehicleType,
+    mirrored,
+    unclocked,
+)
 from planbound.bounds.routing.subset_rows import Penalties, as_penalties
 from planbound.instances.arrays import Flags, Floats
 
@@ -30,11 +37,24 @@ class Subproblem(NamedTuple):
     near: Neighbourhoods
     cuts: Penalties
     most_delay: Floats | None = None
+    counts_load: bool = True
+
+    @property
+    def resources(self) -> Resources:
+        """Where labels go by time, leaving out the load is a relaxation with far fewer."""
+        own = self.kind.resources
+        return (
+            own
+            if self.counts_load or not own.buckets_per_time
+            else own._replace(weight=0 * own.weight)
+        )
 
     @property
     def is_symmetric(self) -> bool:
         """Then the backward labels are the forward ones."""
-        return not self.kind.resources.is_clocked and np.array_equal(self.cost, self.cost.T)
+        resources = self.kind.resources
+        matrices = self.cost, resources.work
+        return not resources.is_clocked and all(np.array_equal(m, m.T) for m in matrices)
 
     def arcs(self, backwards: bool = False, most: int | None = None) -> Arcs:
         cost = np.ascontiguousarray(self.cost.T if backwards else self.cost)
@@ -64,9 +84,10 @@ class Pricer:
 
     def price(self, problem: Subproblem, stage: Stage, threshold: float, most: int) -> Priced:
         """The best route below the threshold from each node, up to `most` of them."""
-        resources = problem.kind.resources
-        halfway = resources.capacity / 2 if not problem.kind.has_delays else inf
-        halfway = halfway if resources.weight.any() else inf
+        resources = problem.resources
+        halfway = (
+            HALFWAY if problem.kind.resources.weight.any() and not problem.kind.has_delays else inf
+        )
         pruning = Pruning(self._unbounded, inf, halfway, stage.width, stage.by_cost, MOST_LABELS)
         arcs = problem.arcs(most=stage.arcs)
         if stage == EXACT and problem.kind.has_delays and resources.weight.any():
@@ -89,13 +110,12 @@ class Pricer:
 
     def label_within(self, problem: Subproblem, gap: float) -> bool:
         """Fill `forward` with labels that dominate the start of any route of a reduced cost below
-        the gap. The backward labels up to half the load bound how those past it can end."""
+        the gap. The backward labels up to halfway bound how those past it can end."""
         to_go, arcs = self._unbounded, problem.arcs()
         if problem.kind.has_delays:
             to_go = self._unclocked_completions(problem)
         else:
-            half = problem.kind.resources.capacity / 2
-            pruning = Pruning(to_go, inf, half, MOST_LABELS, False, MOST_LABELS)
+            pruning = Pruning(to_go, inf, HALFWAY, MOST_LABELS, False, MOST_LABELS)
             if not self._label(problem, problem.arcs(backwards=True), pruning, self._backward):
                 return False
             to_go = joining.completion_bounds(arcs, self._backward, BUCKETS // 2)
@@ -115,10 +135,7 @@ class Pricer:
             pruning = Pruning(to_go, gap, inf, MOST_LABELS, False, MOST_LABELS)
             if not self._label(problem, back, pruning, backward):
                 return None
-        joins, resources = (
-            joining.new_joins(len(arcs.cost), gap, by_arc=True),
-            problem.kind.resources,
-        )
+        joins, resources = joining.new_joins(len(arcs.cost), gap, by_arc=True), problem.resources
         joining.join(
             resources, arcs, problem.near, problem.cuts, self.forward, backward, inf, joins
         )
@@ -142,7 +159,7 @@ class Pricer:
         return joining.completion_bounds(relaxed.arcs(), self._backward, BUCKETS + 1)
 
     def _label(self, problem: Subproblem, arcs: Arcs, pruning: Pruning, paths: Paths) -> bool:
-        resources = problem.kind.resources
+        resources = problem.resources
         resources = resources if paths is self.forward else mirrored(resources)
         is_complete = labelling.label(
             resources, arcs, problem.near, problem.cuts, pruning, paths, self._queue

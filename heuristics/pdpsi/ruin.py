@@ -2,8 +2,8 @@
 
 from planbound.compiled.jit import inner
 from planbound.heuristics.lists import reverse
-from planbound.heuristics.pdpsi.state import State, remove_stop, settle
-from planbound.heuristics.pdpsi.timing import Data
+from planbound.heuristics.pdpsi.rules import Rules
+from planbound.heuristics.pdpsi.state import State, remove_stop
 from planbound.heuristics.rng import Rng, below, uniform
 from planbound.heuristics.routes import (
     position_of,
@@ -17,9 +17,12 @@ WHOLE_ROUTE = 0.03  # the chance of emptying a route, which is how a vehicle is 
 
 
 @inner
-def remove_strings(data: Data, state: State, neighbours: Ints, rng: Rng) -> None:
-    """Cut a string from each of the routes that pass nearest to an order, given its neighbours."""
-    longest = min(LONGEST_STRING, len(data.item) // max(state.used[0], 1) + 1)
+def remove_strings(rules: Rules, state: State, neighbours: Ints, rng: Rng) -> None:
+    """Cut a string from each of the routes that pass nearest to an order, given its neighbours.
+
+    They must be settled afterwards.
+    """
+    longest = min(LONGEST_STRING, len(rules.item) // max(state.used[0], 1) + 1)
     strings = 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     for order in neighbours:
         route = state.route_of[order]
@@ -31,7 +34,6 @@ def remove_strings(data: Data, state: State, neighbours: Ints, rng: Rng) -> None
         start, before_gap, spared = choose_string(rng, size, position, length)
         for k in range(length):
             remove_stop(state, route, start + (spared if k >= before_gap else 0))
-        settle(data, state, route)
         strings -= 1
         if not strings:
             return

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.compiled.jit import any_bool, inner, kernel
+from planbound.compiled.jit import inner, kernel
 from planbound.heuristics.lists import copy
 from planbound.heuristics.pdpsi import state as stored
 from planbound.heuristics.pdpsi.recreate import Insertion, new_insertion, recreate
 from planbound.heuristics.pdpsi.ruin import change_sequence, remove_strings
+from planbound.heuristics.pdpsi.rules import Rules, new_rules
 from planbound.heuristics.pdpsi.state import State
-from planbound.heuristics.pdpsi.timing import Data, new_data, time_sequence
+from planbound.heuristics.pdpsi.timing import time_sequence
+from planbound.heuristics.pdpsi.vehicles import change_kind, choose_kinds
 from planbound.heuristics.rng import Rng, below, new_rng, tolerated_rise, uniform
 from planbound.heuristics.routes import (
     Routes,
+    begin_edit,
     copy_route,
     cost_change,
     empty_like,
@@ -26,6 +29,9 @@ from planbound.instances.pdpsi.network import Network, Schedule
 from planbound.instances.scale import ordinary
 
 RESEQUENCE = 0.05  # the chance that a round changes the sequence
+# With several kinds of vehicle, the chances that a ruined route gets a random kind, and that
+# ruined routes get the cheapest that fit before any order is inserted
+OTHER_KIND, SHRUNK_FIRST = 0.15, 0.3
 FOCUS_SIZE = 60  # orders, on average
 MOST_LEGS = 3
 CURRENT, BEST = range(2)
@@ -50,16 +56,17 @@ class Search:
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network, self._chooser = network, np.random.default_rng([seed, 1])
-        self._data = data = new_data(network)
-        self._state = stored.new_state(data)
+        self._rules = rules = new_rules(network)
+        self._state = stored.new_state(rules)
         sequence, waiting = self._state.sequence, self._state.waiting
         focus = np.zeros(2, np.int64)
         self._work = Work(
-            new_insertion(data), new_rng(seed), focus, sequence.copy(), waiting.copy()
+            new_insertion(rules), new_rng(seed), focus, sequence.copy(), waiting.copy()
         )
         self._best = Best(sequence.copy(), empty_like(self._state.routes), np.zeros(2))
-        self.size, self._near_leg = network.size, near_leg(data.travel)
-        self.hot = 0.8 if network.timed else 2.0  # with deadlines, the scale counts delay too
+        self.size, self._near_leg = network.size, near_leg(rules.travel)
+        has_deadlines = min(network.soft_deadline, network.hard_deadline) < inf
+        self.hot = 0.8 if has_deadlines else 2.0  # with them, the scale counts delay too
         self.scale = 0.0
 
     def penalised_cost(self) -> float:
@@ -71,7 +78,8 @@ class Search:
     def best_schedule(self) -> Schedule:
         stop, size = self._best.routes.stop, self._best.routes.size
         routes = [tuple(stop[route, : size[route]].tolist()) for route in np.flatnonzero(size)]
-        return Schedule(tuple(self._best.sequence.tolist()), routes)
+        kinds = self._best.routes.kind[size > 0].tolist()
+        return Schedule(tuple(self._best.sequence.tolist()), routes, kinds)
 
     def best_plan(self) -> Plan:
         return self._network.to_plan(*self.best_schedule())
@@ -80,10 +88,16 @@ class Search:
         """Go on from a schedule. Orders that it leaves out are inserted."""
         stop, size = self._best.routes.stop, self._best.routes.size
         self._best.sequence[:], size[:] = schedule.sequence, 0
-        for number, route in enumerate(schedule.routes):
-            if self._data.quantity[list(route)].sum() <= self._data.capacity:
+        for number, (route, kind) in enumerate(zip(schedule.routes, schedule.kinds, strict=True)):
+            if self._rules.quantity[list(route)].sum() <= self._rules.capacity[kind]:
                 stop[number, : len(route)], size[number] = route, len(route)
-        _return_to_best(self._data, self._state, self._work, self._best)
+                self._best.routes.kind[number] = kind
+        self._return_to_best()
+
+    def _return_to_best(self) -> None:
+        """By the kernel that holds all moves, since each copy of them takes seconds to compile."""
+        _copy_best(self._rules, self._state, self._best)
+        _run_rounds(self._rules, self._state, self._work, self._best, 1, inf)
 
     def excess(self) -> float:
         return float(self._best.costs[CURRENT] - self._best.costs[BEST])
@@ -93,13 +107,13 @@ class Search:
         self.load(self._network.to_schedule(plan) if plan else quickest)
 
     def restart(self, focused: bool) -> None:
-        _return_to_best(self._data, self._state, self._work, self._best)
+        self._return_to_best()
         self.scale = self._typical_change()
         reach = int(FOCUS_SIZE * (0.5 + self._chooser.random())) if focused else self.size
         self._work.focus[:] = self._chooser.integers(self.size), min(reach, self.size)
 
     def run(self, rounds: int, temperature: float) -> None:
-        _run_rounds(self._data, self._state, self._work, self._best, rounds, temperature)
+        _run_rounds(self._rules, self._state, self._work, self._best, rounds, temperature)
 
     def _typical_change(self) -> float:
         """The cost of a leg to a near customer, and a little of a vehicle and of a delay.
@@ -107,10 +121,11 @@ class Search:
         A price that stands for "never" or "at all costs" would drown the legs. So a vehicle counts
         for a few legs at most, and delay for more than that only as far as the best plan pays it.
         """
-        data, driving = self._data, self._near_leg * self._data.travel_cost
-        vehicle, late = 0.05 * data.vehicle_cost, 0.0
-        if data.soft_deadline < inf:
-            late = data.delay_cost * self._near_leg * float(ordinary(data.quantity).mean())
+        rules, kinds = self._rules, list(self.best_schedule().kinds) or [0]
+        driving = self._near_leg * float(np.median(rules.travel_cost[kinds]))
+        vehicle, late = 0.05 * float(np.median(rules.vehicle_cost[kinds])), 0.0
+        if rules.soft_deadline < inf:
+            late = rules.delay_cost * self._near_leg * float(ordinary(rules.quantity).mean())
         most, paid = MOST_LEGS * driving, float(self._state.totals.delay.sum()) / self.size
         vehicle = min(vehicle, most or vehicle)
         return driving + vehicle + min(late, max(most or vehicle or late, paid))
@@ -118,68 +133,87 @@ class Search:
 
 @kernel
 def _run_rounds(
-    data: Data, state: State, work: Work, best: Best, rounds: int, temperature: float
+    rules: Rules, state: State, work: Work, best: Best, rounds: int, temperature: float
 ) -> None:
-    rng, neighbours = work.rng, work.insertion.neighbours
+    """At an infinite temperature nothing is ruined, and only the waiting orders are inserted."""
+    rng, is_mixed = work.rng, len(rules.capacity) > 1
     for _ in range(rounds):
-        allowed = tolerated_rise(rng, temperature)
+        allowed, change, resequenced = np.inf, 0.0, False
         copy(state.waiting[: state.waiting[0] + 1], work.unplaced)
-        change, resequenced = 0.0, len(state.sequence) > 1 and uniform(rng) < RESEQUENCE
-        if resequenced:
-            change = _resequence(data, state, work, allowed)
+        if temperature < np.inf:
+            allowed = tolerated_rise(rng, temperature)
+            resequenced = len(state.sequence) > 1 and uniform(rng) < RESEQUENCE
+            change = _ruin(rules, state, work, resequenced, allowed)
             if change == np.inf:
                 continue
-        centre = neighbours[work.focus[0], below(rng, work.focus[1])]
-        if not resequenced:
-            remove_strings(data, state, neighbours[centre], rng)
-        recreate(data, state, work.insertion, rng)
-        change += cost_change(state.routes, state.edits) + data.penalty * (
+        for k in range(state.edits.edited[0]):
+            stored.settle(rules, state, state.edits.edited[k + 1])
+        if is_mixed and uniform(rng) < SHRUNK_FIRST:
+            choose_kinds(rules, state)
+        recreate(rules, state, work.insertion, rng)
+        if is_mixed:
+            choose_kinds(rules, state)
+        change += cost_change(state.routes, state.edits) + rules.penalty * (
             state.waiting[0] - work.unplaced[0]
         )
         keep = change <= allowed
         if not keep:
             copy(work.unplaced[: work.unplaced[0] + 1], state.waiting)
             if resequenced:
-                _restore_sequence(data, state, work)
-        stored.end_edits(data, state, keep)
+                _restore_sequence(rules, state, work)
+        stored.end_edits(rules, state, keep)
         if keep:
             best.costs[CURRENT] += change
-            if best.costs[CURRENT] < best.costs[BEST] - 1e-9:
-                _save_best(data, state, best)
+            if best.costs[CURRENT] < best.costs[BEST] - 1e-9 or temperature == np.inf:
+                _save_best(rules, state, best)
 
 
 @inner
-def _resequence(data: Data, state: State, work: Work, allowed: float) -> float:
-    """Change the sequence, and take off the orders that it makes too late.
+def _ruin(rules: Rules, state: State, work: Work, resequenced: bool, allowed: float) -> float:
+    """Returns the change in the cost of production, or infinity if nothing was done."""
+    rng, neighbours = work.rng, work.insertion.neighbours
+    change = _resequence(rules, state, work, allowed) if resequenced else 0.0
+    if change < np.inf:
+        centre = neighbours[work.focus[0], below(rng, work.focus[1])]
+        if not resequenced:
+            remove_strings(rules, state, neighbours[centre], rng)
+        if len(rules.capacity) > 1 and state.edits.edited[0] and uniform(rng) < OTHER_KIND:
+            change_kind(rules, state, rng, state.edits.edited[1])
+    return change
+
+
+@inner
+def _resequence(rules: Rules, state: State, work: Work, allowed: float) -> float:
+    """Change the sequence, and mark all routes as edited.
 
     Returns the change in the cost of production; or infinity, with nothing changed, if that is
     more than half of all delay would make up for.
     """
     copy(state.sequence, work.sequence)
-    before = time_sequence(data, state.sequence, state.finish)
+    before = time_sequence(rules, state.sequence, state.finish)
     change_sequence(state.sequence, work.rng)
-    change = time_sequence(data, state.sequence, state.finish) - before
+    change = time_sequence(rules, state.sequence, state.finish) - before
     for route in range(state.used[0]):
         allowed += 0.5 * state.totals.delay[route]
     if change > allowed and not state.waiting[0] and uniform(work.rng) > 0.05:
-        _restore_sequence(data, state, work)
+        _restore_sequence(rules, state, work)
         return np.inf
     for route in range(state.used[0]):
-        stored.settle(data, state, route)
+        begin_edit(state.routes, state.edits, route)
     return change
 
 
 @inner
-def _restore_sequence(data: Data, state: State, work: Work) -> None:
+def _restore_sequence(rules: Rules, state: State, work: Work) -> None:
     copy(work.sequence, state.sequence)
-    time_sequence(data, state.sequence, state.finish)
+    time_sequence(rules, state.sequence, state.finish)
 
 
 @inner
-def _save_best(data: Data, state: State, best: Best) -> None:
+def _save_best(rules: Rules, state: State, best: Best) -> None:
     """The cost is summed afresh, so that errors of rounding never add up."""
     copy(state.sequence, best.sequence)
-    cost = time_sequence(data, state.sequence, state.finish) + data.penalty * state.waiting[0]
+    cost = time_sequence(rules, state.sequence, state.finish) + rules.penalty * state.waiting[0]
     for route in range(len(best.routes.size)):
         copy_route(state.routes, route, best.routes, route)
         cost += state.routes.cost[route]
@@ -187,20 +221,19 @@ def _save_best(data: Data, state: State, best: Best) -> None:
 
 
 @kernel
-def _return_to_best(data: Data, state: State, work: Work, best: Best) -> None:
+def _copy_best(rules: Rules, state: State, best: Best) -> None:
+    """All routes are then marked as edited, and have yet to be settled."""
     copy(best.sequence, state.sequence)
-    time_sequence(data, state.sequence, state.finish)
-    for order in range(len(data.item)):
+    time_sequence(rules, state.sequence, state.finish)
+    for order in range(len(rules.item)):
         state.route_of[order] = -1
     for route in range(len(best.routes.size)):
         copy_route(best.routes, route, state.routes, route)
-        state.waiting[0] = 0
-        stored.settle(data, state, route)
+        begin_edit(state.routes, state.edits, route)
+        for order in state.routes.stop[route, : state.routes.size[route]]:
+            state.route_of[order] = route
     state.waiting[0] = 0
-    for order in range(len(data.item)):
+    for order in range(len(rules.item)):
         if state.route_of[order] < 0:
             state.waiting[0] += 1
             state.waiting[state.waiting[0]] = order
-    recreate(data, state, work.insertion, work.rng)
-    stored.end_edits(data, state, any_bool(True))
-    _save_best(data, state, best)

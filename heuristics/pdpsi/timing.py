@@ -1,10 +1,11 @@
-"""What a sequence and a route cost, for all the heuristics."""
+"""What a sequence and a route cost, for the paper's algorithms."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from planbound.compiled.jit import inner, kernel
+from planbound.heuristics.pdpsi.rules import Rules
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.pdpsi.network import Network
 
@@ -54,7 +55,7 @@ def new_data(network: Network) -> Data:
 
 
 @kernel
-def time_sequence(data: Data, sequence: Ints, finish: Floats) -> float:
+def time_sequence(data: Data | Rules, sequence: Ints, finish: Floats) -> float:
     """Fill in each item's finish, and return the cost of production."""
     clock, previous = 0.0, len(sequence)
     for item in sequence:

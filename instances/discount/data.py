@@ -1,15 +1,16 @@
 """The tables of a discount shipping instance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 from planbound.instances import base
 from planbound.instances.columnar import Columnar
 from planbound.instances.contents import NEWEST_FORMAT
 from planbound.instances.discount.consistency import faults_between_rows
 from planbound.instances.discount.meanings import DIMENSIONS, MEANINGS
+from planbound.instances.discount.rate_cards import CardRate, with_charges_on_lanes
 from planbound.instances.discount.rows import (
     Demand,
     DistributionCapacity,
@@ -20,7 +21,7 @@ from planbound.instances.discount.rows import (
     Rate,
     Settings,
 )
-from planbound.instances.tables import Matrix
+from planbound.instances.tables import Matrix, Row
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,6 +42,14 @@ class Instance(base.Instance):
     lanes: Columnar[Lane]
     rates: Columnar[Rate]
     drawn_lanes: Sequence[DrawnLanes] = ()
+
+    @classmethod
+    def rows_as_read(cls) -> dict[str, type[Row]]:
+        return cls.row_kinds() | {"rates": CardRate}
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        return super().from_dict(with_charges_on_lanes(document))
 
     @cached_property
     def ids(self) -> Ids:

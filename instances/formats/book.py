@@ -67,7 +67,7 @@ class Book:
 
     def instance_draft(self, kind: type[Instance]) -> Draft:
         faults = []
-        for table, row in kind.row_kinds().items():
+        for table, row in kind.rows_as_read().items():
             try:
                 if not (grid := self.grid(table)) or not grid.lines:
                     continue  # without even a header, it may be a failed export
@@ -82,7 +82,7 @@ class Book:
         if faults:
             raise InputError(faults)
         self._account_for_grids(kind)
-        draft = self._draft(kind.row_kinds(), self.reading)
+        draft = self._draft(kind.rows_as_read(), self.reading)
         for table, matrix in kind.matrices.items():
             unit = self.found[table].title_unit if table in self.found else ""
             if unit and fits(unit, dimension_of(kind.dimensions, table, matrix.value)):

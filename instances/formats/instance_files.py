@@ -16,7 +16,9 @@ from planbound.instances.formats.frames import frame_grids, has_frames
 from planbound.instances.formats.opening import Document, Opened, opened
 from planbound.instances.formats.periods import read_periods
 from planbound.instances.formats.sheets import SUMMARY
+from planbound.instances.formats.solomon import is_solomon, parse_solomon
 from planbound.instances.formats.times import read_times
+from planbound.instances.formats.tsplib import parse_tsplib
 from planbound.instances.formats.units import read_units
 from planbound.instances.formats.vrplib import vrplib_document
 from planbound.instances.interface import Instances
@@ -73,8 +75,10 @@ def _document(file: Opened, rounded: bool) -> Document:
     name = printable(file.path.stem)
     if file.suffix == ".sol":
         raise InputError(_HOLDS_PLAN)
+    if file.suffix != ".json" and is_solomon(file.text):
+        return vrplib_document(parse_solomon(file.text), name, file.reading, rounded)
     if file.suffix == ".vrp" or re.match(r"\s*NAME\s*:", file.text):
-        return vrplib_document(file.text, name, file.reading, rounded)
+        return vrplib_document(parse_tsplib(file.text), name, file.reading, rounded)
     if file.suffix != ".json" and re.match(r"\s*\d", file.text):
         return dimacs_document(file.text, name)
     return file.json()
@@ -87,7 +91,7 @@ def _interpreted(
     if file.book:
         draft = file.book.instance_draft(kind)
     else:
-        draft = Draft.of_json(kind.row_kinds(), document, file.reading)
+        draft = Draft.of_json(kind.rows_as_read(), document, file.reading)
         _name_unknown(draft, document)
     read_times(draft, kind.dimensions, kind.windows, "time" in kind.fixed_units)
     if file.book:

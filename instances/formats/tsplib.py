@@ -39,6 +39,9 @@ class Tsplib:
     specifications: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
 
+    def __contains__(self, keyword: str) -> bool:
+        return keyword in self.specifications or keyword in self.sections
+
     def number(self, keyword: str) -> float | None:
         text = self.specifications.get(keyword)
         return None if text is None else _number(text, keyword)
@@ -49,10 +52,7 @@ class Tsplib:
     def nodes(self, section: str, width: int) -> dict[str, Node]:
         """By label, each with `width` numbers. Lines may be wrapped anywhere."""
         lines = self.sections[section]
-        if (
-            all(map(_is_number, self.words(section)))
-            and len(self.words(section)) % (width + 1) == 0
-        ):
+        if all(map(is_number, self.words(section))) and len(self.words(section)) % (width + 1) == 0:
             numbered = [(line.number, word) for line in lines for word in line.words]
             parts = (numbered[k : k + width + 1] for k in range(0, len(numbered), width + 1))
             is_wrapped = len({len(line.words) for line in lines}) > 1 or any(
@@ -63,7 +63,7 @@ class Tsplib:
         for number, (first, *rest) in lines:
             place, values = (
                 f"line {number} of the file, in {section}_SECTION",
-                list(filter(_is_number, rest)),
+                list(filter(is_number, rest)),
             )
             if len(values) != width:
                 wanted = "one number" if width == 1 else f"{width} numbers"
@@ -71,7 +71,7 @@ class Tsplib:
                 raise InputError(f"{place}: got {got}; allowed: a node with {wanted}")
             if label_of(first) in nodes:
                 raise InputError(f"{place}: node {shown(first)} is listed twice; allowed: once")
-            name = " ".join(word for word in rest if not _is_number(word)).strip("\"'")
+            name = " ".join(word for word in rest if not is_number(word)).strip("\"'")
             nodes[label_of(first)] = Node(name, list(map(float, values)))
         return nodes
 
@@ -106,7 +106,7 @@ def parse_tsplib(text: str) -> Tsplib:
             continue
         start, pair = _SECTION.fullmatch(line), _SPECIFICATION.fullmatch(line)
         if keyword := (match := start or pair) and match[1].upper():
-            if keyword != "COMMENT" and keyword in (*file.sections, *file.specifications):
+            if keyword != "COMMENT" and keyword in file:
                 raise InputError(f"line {number}: {keyword} is given twice; allowed: once")
             if start:
                 section = file.sections[keyword] = [Line(number, start[2].split())] * bool(
@@ -134,7 +134,7 @@ def in_order(labels: Sequence[str]) -> list[str]:
     return sorted(labels, key=int) if are_numbers else list(labels)
 
 
-def _is_number(word: str) -> bool:
+def is_number(word: str) -> bool:
     return bool(re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", word, re.I))
 
 

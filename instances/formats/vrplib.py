@@ -1,4 +1,4 @@
-"""The VRPLIB files of capacitated routing, as `pdpsi`."""
+"""The VRPLIB files of vehicle routing, as `pdpsi`."""
 
 from typing import Any
 
@@ -8,37 +8,41 @@ from planbound.instances.arrays import Floats
 from planbound.instances.columns import LARGEST
 from planbound.instances.contents import FORMAT
 from planbound.instances.errors import InputError, joined, shown
-from planbound.instances.formats.tsplib import (
-    TRIANGLES,
-    Node,
-    Tsplib,
-    in_order,
-    label_of,
-    parse_tsplib,
-)
+from planbound.instances.formats import vrplib_rules
+from planbound.instances.formats.tsplib import TRIANGLES, Node, Tsplib, in_order, label_of
 from planbound.instances.places import MOST_PLACES
 from planbound.instances.reading import Reading
 
 ITEM = "goods"
-_MODELLED = {
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DEMAND", "DEPOT"),
-    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT", "NODE_COORD", "NODE_COORD_TYPE"),
-    *("DISPLAY_DATA_TYPE", "DISPLAY_DATA"),
+_SPECIFICATIONS = {
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", *vrplib_rules.SPECIFICATIONS),
 }
+_SECTIONS = {"DEMAND", "DEPOT", "EDGE_WEIGHT", "NODE_COORD", "DISPLAY_DATA", *vrplib_rules.SECTIONS}
 _ALLOWED = {
-    "TYPE": ("CVRP", "ACVRP"),
+    "TYPE": (
+        "CVRP",
+        "ACVRP",
+        "VRP",
+        "DCVRP",
+        "DVRP",
+        "VRPTW",
+        "CVRPTW",
+        "HVRP",
+        "HFVRP",
+        "HFVRPTW",
+    ),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXACT_2D", "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", *TRIANGLES, "FUNCTION"),
 }
 _OWN_ROUNDINGS = {"CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
 
 
-def vrplib_document(text: str, name: str, reading: Reading, rounded: bool) -> dict[str, Any]:
-    """One item, no times, and only travel costs. Customers are numbered as in a .sol file.
+def vrplib_document(file: Tsplib, name: str, reading: Reading, rounded: bool) -> dict[str, Any]:
+    """One item, made in no time, and no cost of delay. Customers are numbered as in a .sol file.
 
     `rounded` says that the caller chooses the rounding, in place of the file.
     """
-    file = parse_tsplib(text)
     _require_modelled(file)
     demands, kind = file.nodes("DEMAND", 1), file.specifications["EDGE_WEIGHT_TYPE"].upper()
     points = file.nodes("NODE_COORD", 2) if "NODE_COORD" in file.sections else {}
@@ -58,37 +62,54 @@ def vrplib_document(text: str, name: str, reading: Reading, rounded: bool) -> di
         x, y = np.array([points[node].values for node in nodes]).clip(-1e99, 1e99).T
         matrix = _OWN_ROUNDINGS[kind](np.hypot(x[:, None] - x, y[:, None] - y))
     free = dict.fromkeys(("loading_time", "production_cost", "delay_cost", "vehicle_cost"), 0)
+    rules = vrplib_rules.rules_of(file, nodes)
     return {
         "format": FORMAT,
         "problem": "pdpsi",
         "name": file.specifications.get("NAME", name),
         "settings": free
-        | {"vehicle_capacity": file.number("CAPACITY"), "max_vehicles": file.number("VEHICLES")}
-        | {"speed": 1, "travel_cost": 1}
-        | {"distance_rounding": "none" if kind == "EXACT_2D" else "nearest"},
+        | {"speed": 1, "travel_cost": 1, "distance_rounding": _rounding(file, reading, rounded)}
+        | rules.settings,
         "sites": [places[0] | {"role": "plant"}],
-        "items": [{"id": ITEM, "unit_time": 0, "initial_setup": 0}],
-        "customers": [place | {"unloading_time": 0} for place in places[1:]],
+        "items": [{"id": ITEM, "unit_time": 0, "initial_setup": rules.opening}],
+        "customers": [
+            place | {"unloading_time": 0} | times
+            for place, times in zip(places[1:], rules.customers, strict=True)
+        ],
         "orders": [
             {"customer": place["id"], "item": ITEM, "quantity": demands[node].values[0]}
             for place, node in zip(places[1:], nodes[1:], strict=True)
         ],
         "distances": [] if matrix is None else _distance_rows(matrix, places),
+        "vehicles": rules.vehicles,
     }
 
 
+def _rounding(file: Tsplib, reading: Reading, rounded: bool) -> str:
+    kind, usual = file.specifications["EDGE_WEIGHT_TYPE"].upper(), vrplib_rules.usual_rounding(file)
+    if kind != "EUC_2D" or not usual:
+        return "none" if kind == "EXACT_2D" else "nearest"
+    if not rounded:
+        reading.remarks.append(
+            f"distance_rounding is {usual[0]}, as is usual for files with {usual[1]}; "
+            "--rounding chooses another"
+        )
+    return usual[0]
+
+
 def _require_modelled(file: Tsplib) -> None:
-    given = [*file.specifications, *file.sections]
-    faults = [f"{shown(keyword)} is not modelled" for keyword in given if keyword not in _MODELLED]
+    unknown = [keyword for keyword in file.specifications if keyword not in _SPECIFICATIONS]
+    unknown += [keyword for keyword in file.sections if keyword not in _SECTIONS]
+    faults = [f"{shown(keyword)} is not modelled" for keyword in unknown]
     faults += [
         f"{keyword} {shown(value)} is not modelled; allowed: {', '.join(values)}"
         for keyword, values in _ALLOWED.items()
         if (value := file.specifications.get(keyword, values[0])).upper() not in values
     ]
-    lacking = [k for k in ("CAPACITY", "EDGE_WEIGHT_TYPE") if k not in file.specifications]
+    lacking = [keyword for keyword in ("CAPACITY", "EDGE_WEIGHT_TYPE") if keyword not in file]
     lacking += ["DEMAND_SECTION"] * (not file.sections.get("DEMAND"))
     if faults or lacking:
-        raise InputError(faults or (f"no {k}; allowed: a CVRP file that has one" for k in lacking))
+        raise InputError(faults or (f"no {k}; allowed: a file that has one" for k in lacking))
 
 
 def _labels(

@@ -1,10 +1,12 @@
-"""The fleet, the deadline and the capacity, as limits for a relaxed solve."""
+"""The fleet, the limits on times and the capacity, as limits for a relaxed solve."""
 
+from collections import Counter
+from functools import partial
 from math import inf
 
 from planbound.instances.columns import LARGEST
 from planbound.instances.errors import joined, shown
-from planbound.instances.limits import Limit, rounded_up
+from planbound.instances.limits import Limit, on_setting, rounded_up
 from planbound.instances.pdpsi.data import Instance
 from planbound.instances.pdpsi.plan import Plan, timed_routes, vehicles_used
 from planbound.instances.tolerance import exceeds
@@ -14,7 +16,19 @@ def limits(instance: Instance) -> list[Limit]:
     settings = instance.settings
     found = [] if settings.max_vehicles is None else [_fleet(instance, settings.max_vehicles)]
     found += [] if settings.hard_deadline is None else [_deadline(instance, settings.hard_deadline)]
-    return [*found, _capacity(instance, settings.vehicle_capacity)]
+    for name, part in (
+        ("return_by", "back"),
+        ("max_route_time", "route_time"),
+        ("vehicle_capacity", "load"),
+    ):
+        if (limit := getattr(settings, name)) is not None:
+            found.append(on_setting(name, limit, partial(_highest, instance, part)))
+    found += [_windows(instance)] * ("latest" in instance.rules)
+    return found + [_counts(instance)] * any(row.count is not None for row in instance.vehicles)
+
+
+def _highest(instance: Instance, part: str, plan: Plan) -> float:
+    return max((getattr(route, part) for route in timed_routes(instance, plan)), default=0.0)
 
 
 def _fleet(instance: Instance, most: int) -> Limit:
@@ -58,16 +72,44 @@ def _deadline(instance: Instance, deadline: float) -> Limit:
     return Limit("hard_deadline", loosened, lambda plan: max(late(plan), default=(0.0,))[0], words)
 
 
-def _capacity(instance: Instance, capacity: float) -> Limit:
-    def loosened(given: Instance, room: float) -> Instance:
-        return given.changed({"vehicle_capacity": min(capacity + room, LARGEST)})
+def _windows(instance: Instance) -> Limit:
+    latest = {c.id: c.latest for c in instance.customers if c.latest is not None}
 
-    def excess(plan: Plan) -> float:
-        load = max((route.load for route in timed_routes(instance, plan)), default=0.0)
-        return load - capacity if exceeds(load, capacity) else 0.0
+    def loosened(given: Instance, room: float) -> Instance:
+        later = {name: min(time + room, LARGEST) for name, time in latest.items()}
+        customers = tuple(c.model_copy(update={"latest": later.get(c.id)}) for c in given.customers)
+        return given.changed({}, customers=customers)
+
+    def late(plan: Plan) -> list[tuple[float, str]]:
+        stops = (stop for route in timed_routes(instance, plan) for stop in route.stops)
+        missed = (s for s in stops if exceeds(s.arrival, latest.get(s.customer, inf)))
+        return sorted(((s.arrival - latest[s.customer], s.customer) for s in missed), reverse=True)
 
     def words(plan: Plan, excess: float) -> str:
-        enough = rounded_up(capacity + excess)
-        return f"a vehicle_capacity of {enough} would do, in place of {capacity:.10g}"
+        worst = {name: delay for delay, name in reversed(late(plan))}
+        customers = joined(f"{shown(name)} by {rounded_up(delay)}" for name, delay in worst.items())
+        return f"it would do if these customers' windows ended later: {customers}"
 
-    return Limit("vehicle_capacity", loosened, excess, words)
+    return Limit("latest", loosened, lambda plan: max(late(plan), default=(0.0,))[0], words)
+
+
+def _counts(instance: Instance) -> Limit:
+    counts = {row.id: row.count for row in instance.vehicles if row.count is not None}
+
+    def loosened(given: Instance, room: float) -> Instance:
+        more = {name: int(min(count + room, LARGEST)) for name, count in counts.items()}
+        vehicles = tuple(v.model_copy(update={"count": more.get(v.id)}) for v in given.vehicles)
+        return given.changed({}, vehicles=vehicles)
+
+    def lacking(plan: Plan) -> Counter[str]:
+        used = Counter(str(route.vehicle) for route in timed_routes(instance, plan))
+        return +Counter({name: used[name] - count for name, count in counts.items()})
+
+    def words(plan: Plan, excess: float) -> str:
+        return (
+            f"{joined(f'{n} more of {shown(name)}' for name, n in lacking(plan).items())} would do"
+        )
+
+    return Limit(
+        "count", loosened, lambda plan: max(lacking(plan).values(), default=0), words, True
+    )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from math import fsum
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,15 +13,26 @@ from planbound.instances.pdpsi.data import Instance
 from planbound.instances.tables import Row, rounded
 from planbound.instances.tolerance import exceeds
 
+_RULE_OF = {
+    "vehicle": "vehicles",
+    "waiting": "earliest",
+    "service": "service_time",
+    "leaves": "service_time",
+    "route_time": "max_route_time",
+}
+
 
 class Run(Row):
     item: Id
 
 
 class Stop(Row):
+    rules: ClassVar[tuple[str, ...]] = ("vehicle",)
+
     route: Label
     customer: Id
     item: Id
+    vehicle: Id | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,16 +59,22 @@ class TimedStop(NamedTuple):
     route: int | str
     customer: str
     item: str
+    vehicle: str | None
     quantity: float
+    waiting: float
     arrival: float
     delay: float
+    service: float  # after its unloading, if it ends a call
+    leaves: float
 
 
 class TimedRoute(NamedTuple):
     route: int | str
+    vehicle: str | None
     load: float
     departure: float
     travel_time: float
+    route_time: float  # with unloading and service
     back: float
     stops: list[TimedStop]
 
@@ -76,32 +94,60 @@ def timed_runs(instance: Instance, plan: Plan) -> list[TimedRun]:
 
 def timed_routes(instance: Instance, plan: Plan) -> list[TimedRoute]:
     """When each vehicle leaves and arrives. Rows that name no order are left out."""
-    settings, plant = instance.settings, len(instance.customers)
     finish = {run.item: run.finish for run in timed_runs(instance, plan)}
     quantity = {(order.customer, order.item): order.quantity for order in instance.orders}
-    position = {customer.id: number for number, customer in enumerate(instance.customers)}
     by_label = defaultdict(list)
     for stop in plan.stops:
         if (stop.customer, stop.item) in quantity:
             by_label[str(stop.route)].append(stop)
-    routes = []
-    for stops in by_label.values():
-        load = fsum(quantity[stop.customer, stop.item] for stop in stops)
-        departure = max(finish.get(stop.item, 0.0) for stop in stops) + settings.loading_time * load
-        clock, travel, place, timed = departure, 0.0, plant, []
-        for stop in stops:
-            amount, customer = quantity[stop.customer, stop.item], position[stop.customer]
-            leg = float(instance.distance[place, customer]) / settings.speed
-            clock, travel, place = clock + leg, travel + leg, customer
-            soft = settings.soft_deadline
-            delay = clock - soft if soft is not None and exceeds(clock, soft, 0.0) else 0.0
-            timed.append(TimedStop(stop.route, stop.customer, stop.item, amount, clock, delay))
-            clock += instance.customers[customer].unloading_time * amount
-        home = float(instance.distance[place, plant]) / settings.speed
-        routes.append(
-            TimedRoute(stops[0].route, load, departure, travel + home, clock + home, timed)
+    return [_timed_route(instance, stops, finish, quantity) for stops in by_label.values()]
+
+
+def _positions(instance: Instance) -> dict[str, int]:
+    return {customer.id: number for number, customer in enumerate(instance.customers)}
+
+
+def _timed_route(
+    instance: Instance, stops: list[Stop], finish: dict[str, float], quantity: dict[Any, float]
+) -> TimedRoute:
+    settings, plant, soft = (
+        instance.settings,
+        len(instance.customers),
+        instance.settings.soft_deadline,
+    )
+    load = fsum(quantity[stop.customer, stop.item] for stop in stops)
+    departure = max(finish.get(stop.item, 0.0) for stop in stops) + settings.loading_time * load
+    clock, travel, handling, place, timed = departure, 0.0, 0.0, plant, []
+    for stop, following in zip_longest(stops, stops[1:]):
+        amount, number = (
+            quantity[stop.customer, stop.item],
+            instance.derived(_positions)[stop.customer],
         )
-    return routes
+        customer, leg = (
+            instance.customers[number],
+            float(instance.distance[place, number]) / settings.speed,
+        )
+        waiting, arrival = (
+            max(customer.earliest - clock - leg, 0.0),
+            max(clock + leg, customer.earliest),
+        )
+        delay = arrival - soft if soft is not None and exceeds(arrival, soft, 0.0) else 0.0
+        service = (
+            0.0 if following and following.customer == stop.customer else customer.service_time
+        )
+        spent = customer.unloading_time * amount + service
+        clock, travel, handling, place = arrival + spent, travel + leg, handling + spent, number
+        times = waiting, arrival, delay, service, clock
+        timed.append(TimedStop(stop.route, stop.customer, stop.item, stop.vehicle, amount, *times))
+    home = float(instance.distance[place, plant]) / settings.speed
+    totals = travel + home, travel + home + handling, clock + home
+    return TimedRoute(stops[0].route, stops[0].vehicle, load, departure, *totals, timed)
+
+
+def _shown(instance: Instance, row: dict[str, Any]) -> dict[str, Any]:
+    """Without the columns of rules that the instance does not have."""
+    hidden = [column for column, rule in _RULE_OF.items() if rule not in instance.rules]
+    return {column: value for column, value in row.items() if column not in hidden}
 
 
 def vehicles_used(instance: Instance, plan: Plan) -> int:
@@ -113,8 +159,13 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
     routes = timed_routes(instance, plan)
     return {
         "production": [rounded(run._asdict()) for run in timed_runs(instance, plan)],
-        "stops": [rounded(stop._asdict()) for route in routes for stop in route.stops],
-        "routes": [rounded({**route._asdict(), "stops": len(route.stops)}) for route in routes],
+        "stops": [
+            rounded(_shown(instance, stop._asdict())) for route in routes for stop in route.stops
+        ],
+        "routes": [
+            rounded(_shown(instance, {**route._asdict(), "stops": len(route.stops)}))
+            for route in routes
+        ],
     }
 
 
@@ -123,6 +174,7 @@ def overview(instance: Instance, plan: Plan) -> list[list[dict[str, Any]]]:
     routes = [
         {
             "route": route.route,
+            **({"vehicle": route.vehicle} if instance.vehicles else {}),
             "load": route.load,
             "departure": route.departure,
             "last arrival": route.stops[-1].arrival,

@@ -166,7 +166,7 @@ class PaperFormulation:
         network = self._network
         *suppliers, depot, plant = network.ids
         node = {name: k for k, name in enumerate(network.ids)}
-        to_plant = network.shortest_length[0][:, network.plant]
+        shortest = network.shortest_length[0]
         model.driven = pyo.Var(model.legs, model.periods, domain=pyo.NonNegativeReals)
 
         def before(tail: str, head: str, period: int) -> Any:
@@ -181,11 +181,12 @@ class PaperFormulation:
 
         @model.Constraint(model.legs, model.periods)
         def leg_is_driven(m: Any, tail: str, head: str, period: int) -> Any:
-            """Ours."""
-            return before(tail, head, period) >= 0
+            """Ours: each has come from the depot."""
+            least = float(shortest[network.depot, node[tail]])
+            return before(tail, head, period) >= least * m.trucks[tail, head, period]
 
         @model.Constraint(model.legs, model.periods)
         def max_trip_distance(m: Any, tail: str, head: str, period: int) -> Any:
             """Ours: they can still reach the plant. Like loads, distances can be swapped."""
-            left = network.longest_trip - float(to_plant[node[head]])
+            left = network.longest_trip - float(shortest[node[head], network.plant])
             return m.driven[tail, head, period] <= left * m.trucks[tail, head, period]

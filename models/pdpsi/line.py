@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from planbound.instances.arrays import Floats
 from planbound.instances.pdpsi.network import Network, Route
 from planbound.models.formulation import Value
 
@@ -104,6 +105,28 @@ def chosen_routes(legs: list[tuple[int, int]]) -> list[list[int]]:
     return [[order - 1 for order in route] for route in routes]
 
 
-def travel_times(network: Network) -> list[list[float]]:
-    """In the model's numbers."""
-    return np.roll(network.travel, 1, axis=(0, 1)).tolist()
+def renumbered(by_node: Floats) -> Any:
+    """Lists in the model's numbers."""
+    return np.roll(by_node, 1, axis=tuple(range(by_node.ndim))).tolist()
+
+
+def add_windows(
+    model: Any, network: Network, arrival: Callable[[int], Any], goes_home: Callable[[int], Any]
+) -> None:
+    """`arrival` is that of an order, and `goes_home` is 1 if it is the last of its route."""
+    opens, closes, duration = map(renumbered, (network.earliest, network.latest, network.duration))
+
+    @model.Constraint([j for j in model.orders if opens[j]])
+    def earliest(m: Any, j: int) -> Any:
+        """Ours: a vehicle that comes sooner waits."""
+        return arrival(j) >= opens[j]
+
+    @model.Constraint([j for j in model.orders if closes[j] < network.hard_deadline])
+    def latest(m: Any, j: int) -> Any:
+        """Ours: no order arrives after its customer's window."""
+        return arrival(j) <= closes[j]
+
+    @model.Constraint(model.orders if closes[0] < np.inf else [])
+    def return_by(m: Any, j: int) -> Any:
+        """Ours: every vehicle is back in time."""
+        return arrival(j) + duration[j][0] * goes_home(j) <= closes[0]

@@ -1,12 +1,14 @@
 """The three-index model (1) to (16) of Park and Hong (2009), corrected. It is exact.
 
-There is a vehicle for each order, or `max_vehicles`: with fewer, the bound might not be valid.
+There is a vehicle for each order, or `max_vehicles`, of each kind: with fewer, the bound might not
+be valid.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from planbound.instances.pdpsi import Plan
@@ -16,17 +18,24 @@ from planbound.models.pdpsi import line
 from planbound.models.pdpsi.timetable import arrivals, latest_arrival
 
 
+def _kinds(network: Network) -> list[int]:
+    """Of each vehicle."""
+    counts = network.fleet.number.clip(max=network.most_vehicles).clip(min=min(network.size, 1))
+    return np.repeat(np.arange(len(counts)), counts).tolist()
+
+
 class PaperFormulation:
     @staticmethod
     def nonzeros(network: Network) -> int:
         legs = network.size * (network.size + 1)
-        return network.most_vehicles * (15 * legs + 5 * network.size * len(network.processing))
+        return len(_kinds(network)) * (15 * legs + 5 * network.size * len(network.processing))
 
     def __init__(self, network: Network, start: Plan | None = None) -> None:
         self._network = network
         self.model = model = line.line_model(network)
         nodes = range(network.size + 1)
-        model.vehicles = pyo.RangeSet(max(network.most_vehicles, 1) if network.size else 0)
+        self._kind = dict(enumerate(_kinds(network), 1))
+        model.vehicles = pyo.RangeSet(len(self._kind))
         model.legs = pyo.Set(initialize=[(i, j) for i in nodes for j in nodes if i != j], dimen=2)
         model.drives = pyo.Var(model.legs, model.vehicles, domain=pyo.Binary)
         model.carries = pyo.Var(model.products, model.vehicles, domain=pyo.Binary)
@@ -35,15 +44,18 @@ class PaperFormulation:
         model.delay = pyo.Var(model.orders, domain=pyo.NonNegativeReals)
         self._add_times(model)
         self._add_routes(model)
+        self._add_our_rules(model)
         line.forbid_empty_cycles(model, network, lambda i, j: sum(model.drives[i, j, :]))
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, model = self._network, self.model
-        sequence, routes = network.to_schedule(plan)
+        sequence, routes, kinds = network.to_schedule(plan)
+        free = dict(self._kind)
         finish = network.finish_times(sequence)
         yield from line.line_values(model, network, sequence)
         yield from line.rank_values(model, routes)
-        for vehicle, route in enumerate(routes, 1):
+        for route, kind in zip(routes, kinds, strict=True):
+            free.pop(vehicle := next(v for v in free if free[v] == kind))
             for k, (i, j) in enumerate(pairwise([0, *(order + 1 for order in route), 0])):
                 yield model.drives[i, j, vehicle], 1
                 yield model.cargo[i, j, vehicle], network.quantity[list(route[k:])].sum()
@@ -56,27 +68,30 @@ class PaperFormulation:
                 yield model.delay[order + 1], max(arrival - network.soft_deadline, 0)
 
     def plan(self, value: Value) -> Plan:
-        legs = [(i, j) for (i, j, _), drives in self.model.drives.items() if value(drives) > 0.5]
-        sequence = line.chosen_sequence(self.model, value)
-        return self._network.to_plan(sequence, line.chosen_routes(legs))
+        driven = [index for index, drives in self.model.drives.items() if value(drives) > 0.5]
+        routes = line.chosen_routes([(i, j) for i, j, _ in driven])
+        kinds = [self._kind[v] for i, _, v in driven if not i]
+        return self._network.to_plan(line.chosen_sequence(self.model, value), routes, kinds)
 
     def decisions(self, value: Value) -> list[Any]:
         return [*self.model.follows.values(), *self.model.drives.values()]
 
     def _add_times(self, model: Any) -> None:
         network, rates = self._network, self._network.rates
-        travel, quantity = line.travel_times(network), [0.0, *network.quantity.tolist()]
+        travel, quantity = line.renumbered(network.travel), [0.0, *network.quantity.tolist()]
         latest, nodes = latest_arrival(network), range(network.size + 1)
         last_departure = network.longest_line + rates.loading_time * sum(quantity)
+        per_time = {v: float(network.fleet.travel_cost[kind]) for v, kind in self._kind.items()}
+        per_route = {v: float(network.fleet.vehicle_cost[kind]) for v, kind in self._kind.items()}
 
         @model.Objective()
         def cost(m: Any) -> Any:
             """(1)"""
             return (
                 m.production_cost
-                + rates.travel_cost * sum(travel[i][j] * x for (i, j, _), x in m.drives.items())
+                + sum(per_time[v] * travel[i][j] * x for (i, j, v), x in m.drives.items())
                 + rates.delay_cost * sum(quantity[j] * m.delay[j] for j in m.orders)
-                + rates.vehicle_cost * sum(m.drives[0, j, v] for j in m.orders for v in m.vehicles)
+                + sum(per_route[v] * m.drives[0, j, v] for j in m.orders for v in m.vehicles)
             )
 
         @model.Constraint(model.products, model.vehicles)
@@ -135,8 +150,10 @@ class PaperFormulation:
 
         @model.Constraint(model.legs, model.vehicles)
         def capacity(m: Any, i: int, j: int, v: int) -> Any:
-            """(13)"""
-            return m.cargo[i, j, v] <= network.capacity * m.drives[i, j, v]
+            """(13), by the kind of vehicle."""
+            return (
+                m.cargo[i, j, v] <= float(network.fleet.capacity[self._kind[v]]) * m.drives[i, j, v]
+            )
 
         @model.Constraint(model.orders, model.vehicles)
         def load_falls(m: Any, i: int, v: int) -> Any:
@@ -148,3 +165,28 @@ class PaperFormulation:
             """(15)"""
             left = sum(into(m.cargo, i, v) - out_of(m.cargo, i, v) for v in m.vehicles)
             return left == float(network.quantity[i - 1])
+
+    def _add_our_rules(self, model: Any) -> None:
+        network, latest = self._network, latest_arrival(self._network)
+        duration, service = map(line.renumbered, (network.duration, network.service_between))
+        line.add_windows(
+            model, network, model.arrival.__getitem__, lambda j: sum(model.drives[j, 0, :])
+        )
+
+        @model.Constraint([(i, j) for i, j in model.legs if j and service[i][j]])
+        def service_time(m: Any, i: int, j: int) -> Any:
+            """Ours: (8) with the service that ends a call."""
+            off = (latest + duration[i][j]) * (1 - sum(m.drives[i, j, :]))
+            return m.arrival[j] >= m.arrival[i] + duration[i][j] - off
+
+        @model.Constraint(model.vehicles if network.max_route_time < np.inf else [])
+        def max_route_time(m: Any, v: int) -> Any:
+            """Ours: travel, unloading and service together."""
+            return (
+                sum(duration[i][j] * m.drives[i, j, v] for i, j in m.legs) <= network.max_route_time
+            )
+
+        @model.Constraint([0] if network.instance.vehicles and network.size else [])
+        def vehicle_types(m: Any, _: int) -> Any:
+            """Ours: each kind has its own vehicles, and max_vehicles limits them all."""
+            return sum(m.drives[0, :, :]) <= network.most_vehicles

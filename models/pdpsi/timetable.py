@@ -6,7 +6,7 @@ from planbound.instances.pdpsi.network import Network, Route
 
 def latest_arrival(network: Network) -> float:
     """No order of any plan arrives later."""
-    return min(network.hard_deadline, network.last_arrival)
+    return float(min(network.latest[:-1].max(initial=0), network.latest[-1], network.last_arrival))
 
 
 def arrivals(network: Network, finish: Floats, route: Route) -> Floats:
