@@ -98,6 +98,19 @@ class StabilisedMaster:
         self._lp.set_costs(np.flatnonzero(self._is_artificial), rows["centre"] + rows["box"])
         return bool(binding.any())
 
+    def centre_on(self, duals: Floats, boxes: Floats) -> None:
+        rows = self._rows
+        rows["centre"], rows["box"] = duals, boxes
+        self._lp.set_costs(np.flatnonzero(self._is_artificial), duals.clip(0) + boxes)
+
+    @property
+    def centres(self) -> Floats:
+        return self._rows["centre"].copy()
+
+    @property
+    def is_boxed_in(self) -> bool:
+        return bool((self._rows["artificial"] > POSITIVE).any())
+
     def probe(self, row: int, limits: Limits) -> float:
         """Roughly the LP's value with other limits on a row: a guide to branching, and no bound."""
         self._lp.set_row_bounds(row, *limits)

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import inf, log2
 
 from planbound.bounds.tree import Tree
@@ -28,11 +29,16 @@ def race(makers: Sequence[Callable[[], Tree]], exchange: Exchange, nodes: float)
         if waiting and not (starting or promising):
             trees.append(chosen := waiting.pop(0)())
         else:
-            chosen = max(promising or starting or running, key=lambda tree: _expected(tree, left))
+            chosen = max(promising or starting or running, key=partial(_prospect, left))
         is_alone = len(running) == 1 and chosen in running and not waiting
         turn = inf if is_alone else max(FIRST_TURN, TURN * chosen.seconds)
         chosen.explore(nodes - sum(tree.expanded for tree in trees), turn)
     return True
+
+
+def _prospect(seconds: float, tree: Tree) -> float:
+    """Early Lagrangian bounds are far below the value that column generation will reach."""
+    return max(_expected(tree, seconds), tree.foreseen)
 
 
 def _expected(tree: Tree, seconds: float) -> float:

@@ -61,6 +61,7 @@ class Tree:
         self.expanded = 0
         self.seconds, self._resumed = 0.0, 0.0  # that it has worked, and since when it does again
         self.history: list[tuple[float, float]] = []  # those seconds, and each new bound
+        self.foreseen = -inf  # a guess at its root's bound
         self._first_bound = self.bound
 
     @property
@@ -86,7 +87,7 @@ class Tree:
         self._exchange.offer_bound(self.bound, self._source)
 
     def _work(self, thread: int) -> None:
-        watch = Watch(self._seconds_left, self._cutoff, partial(self._raise, thread))
+        watch = Watch(self._seconds_left, self._cutoff, partial(self._raise, thread), self._foresee)
         try:
             while node := self._take(thread):
                 if thread not in self._explorers:
@@ -122,6 +123,10 @@ class Tree:
         with self._changed:
             self._running[thread] = max(self._running[thread], bound)
             self._publish()
+
+    def _foresee(self, guess: float) -> None:
+        if not self._open and len(self._running) == 1:
+            self.foreseen = self._constant + guess
 
     def _publish(self) -> None:
         if (bound := self.bound) > (self.history[-1][1] if self.history else self._first_bound):

@@ -15,12 +15,14 @@ class Watch(NamedTuple):
     seconds_left: Callable[[], float]
     cutoff: Callable[[], float] = lambda: inf  # from this bound on, no better plan is left
     report: Callable[[float], None] = _unheard  # takes each proven bound
+    foresee: Callable[[float], None] = _unheard  # takes a guess at the bound that is to come
 
     def shifted(self, constant: float) -> "Watch":
         """For the part of the cost that is left without this constant."""
         return self._replace(
             cutoff=lambda: self.cutoff() - constant,
             report=lambda bound: self.report(bound + constant),
+            foresee=lambda guess: self.foresee(guess + constant),
         )
 
     def sparing(self, seconds: float) -> "Watch":

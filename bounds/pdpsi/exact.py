@@ -101,8 +101,16 @@ def root_problem(network: Network) -> RoutingProblem:
     return routing_problem(network, exact_stages(network, Ending.root(network).finish_times()))
 
 
+def is_routing(network: Network) -> bool:
+    """Whether the routes cost the same under every sequence, and nothing for being late."""
+    has_one_item = len(network.processing) == 1
+    return not network.timed or (
+        network.has_windows and network.soft_deadline == inf and has_one_item
+    )
+
+
 def trees(network: Network, exchange: Exchange, threads: int) -> list[Callable[[], Tree]]:
-    """With one kind of vehicle and no limit on times, one over arcs comes first."""
+    """Where only one kind of vehicle has to be routed, one over arcs comes first."""
     ending, problem = Ending.root(network), root_problem(network)
     arc_explorers, arc_costs = list[ArcExplorer](), Pseudocosts(PARAMETERS.branching)
 
@@ -129,5 +137,5 @@ def trees(network: Network, exchange: Exchange, threads: int) -> list[Callable[[
             threads,
         )
 
-    is_plain = not network.timed and network.max_route_time == inf and len(problem.types) == 1
+    is_plain = is_routing(network) and len(problem.types) == 1
     return [over_arcs, over_routes] if is_plain else [over_routes]

@@ -42,10 +42,7 @@ def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
 
 
 def _trees(network: Network, exchange: Exchange, threads: int) -> list[Callable[[], Tree]]:
-    is_routing = (
-        network.has_windows and network.soft_deadline == inf and len(network.processing) == 1
-    )
-    is_many = network.timed and network.size > ONLY_EXACT_UP_TO and not is_routing
+    is_many = network.size > ONLY_EXACT_UP_TO and not exact.is_routing(network)
     trees: list[Callable[[], Tree]] = []
     if is_many:
         trees.append(partial(aggregated.tree, network, exchange, threads))

@@ -57,6 +57,7 @@ def arc_costs(network: Network) -> Floats:
     Orders that a customer gets in a row may as well come by rising quantity. Unloading takes r for
     each unit, so with s to go until the soft deadline, a before b is late by b(ra - s), and b
     before a by a(rb - s), which is no less. The last arrives no later, and no other stop moves.
+    An arc that comes too late from the soonest arrival at its tail is left out.
     """
     cost = network.rates.travel_cost * network.travel
     cost[-1] += network.rates.vehicle_cost / 2
@@ -64,6 +65,9 @@ def arc_costs(network: Network) -> Floats:
     rank = network.quantity.argsort(kind="stable").argsort()
     together = network.customer[:, None] == network.customer
     cost[:-1, :-1][together & (rank[:, None] >= rank)] = cost[-1, -1] = inf
+    if network.has_windows:
+        soonest = np.maximum(network.earliest, np.append(network.quickest, 0) * (1 - 1e-12))
+        cost[soonest[:, None] + network.duration > network.latest] = inf
     return cost
 
 

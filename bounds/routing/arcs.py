@@ -1,4 +1,4 @@
-"""Branch-and-cut over arcs, for a problem without times (Lysgaard, Letchford and Eglese 2004).
+"""Branch-and-cut over arcs, for one type of vehicle (Lysgaard, Letchford and Eglese 2004).
 
     min   Σ_a c_a x_a
     s.t.  the rows of `master` on sets S, with e_Sa = 1/2 for an arc a that crosses S
@@ -6,6 +6,7 @@
 
 With symmetric costs a column is an edge. Capacity cuts alone make the routes fit, so the bound is
 weaker than that over routes, but it does not mind how long they are, and it comes at once.
+It does not see times. Where whole routes break one, the node ends with the bound that it has.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -200,8 +201,9 @@ class ArcExplorer:
         broken = [*cycles, *(route for route in routes if problem.vehicles_for(route) > 1)]
         if self.master.add_cuts(cuts := [Cutset(tuple(sorted(nodes))) for nodes in broken]):
             return Expansion([node._replace(branch=None, cuts=cuts)])
-        if not broken:
-            self._offer([min(route, route[::-1], key=self._cost) for route in routes])
+        routes = [min(route, route[::-1], key=self._cost) for route in routes]
+        if not broken and problem.solution_cost(routes) < inf:
+            self._offer(routes)
         return Expansion(rest=node.bound)
 
     def _cost(self, route: Route) -> float:

@@ -32,9 +32,11 @@ from planbound.bounds.routing.problem import (
     joined,
 )
 from planbound.bounds.tolerances import NEGATIVE
+from planbound.bounds.trust_region import TrustRegion
 from planbound.bounds.watch import Watch
 from planbound.models.highs import LpSolution, solve_binary
 
+_GUESS = 0.85  # of the cutoff: what the first duals add up to
 _HEURISTIC = Generation(least_gain=0.03, last_stage=1)
 _NEARLY = Generation(gap_share=0.03)
 
@@ -54,6 +56,7 @@ class RouteExplorer:
         """`known` gives the routes of the best solution so far."""
         self._pricer, self._pseudocosts, self._known = Pricer(size), pseudocosts, known
         self._resumable: tuple[RoutingNode, RouteMaster] | None = None
+        self._region: TrustRegion | None = None  # of that master, until its duals are settled
 
     def bound(self, node: RoutingNode, watch: Watch) -> tuple[RoutingNode, bool]:
         """Only the master with its robust cuts; and whether that was finished."""
@@ -79,12 +82,18 @@ class RouteExplorer:
         self, node: RoutingNode, watch: Watch
     ) -> tuple[RoutingNode, RouteMaster, LpSolution | None]:
         paused, self._resumable = self._resumable, None
+        rounding = node.problem.rounding(watch)
         if paused and paused[0] is node:
             master = paused[1]
         else:
             master = RouteMaster(node, self._pricer, self._known())
-        rounding = node.problem.rounding(watch)
-        bound, solution = _priced_and_cut(master, rounding, is_first=not node.bound)
+            self._region = None if node.bound else _first_region(master, rounding.cutoff())
+        if self._region:
+            node = _raised(node, self._region.settle(rounding))
+            if not self._region.is_settled or node.bound >= watch.cutoff():
+                return node, master, None
+            self._region = None
+        bound, solution = _priced_and_cut(master, rounding)
         if node.branch and bound > -inf:
             self._pseudocosts.observe(node.branch, min(bound, rounding.cutoff()) - node.values[-1])
             node = replace(node, branch=None, values=())
@@ -216,25 +225,20 @@ def warm_up_routing(problem: RoutingProblem) -> None:
     pool.reduced_costs(master.proof.duals)
 
 
-def _priced_and_cut(master: RouteMaster, watch: Watch, is_first: bool) -> Bounded:
-    """Robust cuts are separated under heuristic pricing, and exact pricing comes last.
+def _first_region(master: RouteMaster, cutoff: float) -> TrustRegion | None:
+    guess = master.master.centres
+    if master.pool or not guess.any():
+        return None
+    if 0 < cutoff < master.problem.dearest:
+        guess *= _GUESS * cutoff / master.cost_of(guess.sum())
+    return TrustRegion(master, guess)
 
-    If the node `is_first`, with no bound yet, rounds 1, 2, 4 and so on are also priced exactly.
-    That gives an early bound, and shows how much more memory the labelling can afford.
-    """
-    master.proof, highest, rounds = None, -inf, 0
+
+def _priced_and_cut(master: RouteMaster, watch: Watch) -> Bounded:
+    """Robust cuts are separated under heuristic pricing, and exact pricing comes last."""
+    master.proof, highest, separate = None, -inf, master.tighten_robustly
     if master.pool:
-        return price_and_cut(master, master.tighten_robustly, watch, PARAMETERS.robust_cutting)
-
-    def separate(solution: LpSolution) -> int:
-        nonlocal highest, rounds
-        rounds += 1
-        if is_first and rounds.bit_count() == 1:
-            pricing = master.price(solution.duals, master.stages - 1)
-            if pricing.proved:
-                watch.report(highest := max(highest, pricing.bound))
-        return master.tighten_robustly(solution)
-
+        return price_and_cut(master, separate, watch, PARAMETERS.robust_cutting)
     _, solution = price_and_cut(master, separate, watch, PARAMETERS.robust_cutting, _HEURISTIC)
     master.proof = None
     for generation in (_NEARLY, TO_THE_END) if solution else ():

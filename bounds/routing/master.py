@@ -10,8 +10,9 @@
 
 e_Sr counts the times that r enters S, so all π fall on the arcs. Pricing is then a shortest path
 problem under load and time, with one more binary resource for each μ_C < 0. A solution has at most
-K routes, so it costs at least the duals' value plus K times the least reduced cost; and far fewer
-than K can be more than half full, which are those of least reduced cost as a rule.
+K routes, so it costs at least the duals' value plus K times the least reduced cost. Those of least
+reduced cost are more than half full as a rule, and there are far fewer: their halves of a capacity
+add up to less than the demand.
 """
 
 from collections.abc import Iterator, Sequence
@@ -87,6 +88,12 @@ class RouteMaster:
         cuts = (row for row in node.duals if isinstance(row, SubsetRow) or not row.is_branch)
         self._add_rows({cut: limits_of(problem, cut) for cut in cuts}, PARAMETERS.box)
         self.rows.impose(node.limits)
+        self._lasting, self._least, self._routes = 0, 0.0, max(len(known), problem.fleet[0])
+        if (
+            known and not node.bound
+        ):  # they cap the master's value while its duals are far from settled
+            self.add_columns(self._usable(problem.with_each_vehicle(known)))
+            self._lasting, known = len(self._columns.stops), []
         alone = problem.with_each_vehicle([*known, *((stop,) for stop in range(problem.size))])
         self.add_columns(self._usable(joined([node.columns, alone], problem.size)))
 
@@ -123,6 +130,13 @@ class RouteMaster:
             self.labels = self._pricer.labels_made - before
         return Pricing(columns if len(columns.stops) else None, bound, is_exact)
 
+    def reach(self) -> Floats:
+        is_node = [isinstance(row, Cutset) and len(row.nodes) == 1 for row in self.rows.numbers]
+        return np.where(is_node, 1.0, PARAMETERS.cut_box / PARAMETERS.box)
+
+    def estimate(self, duals: Floats) -> float:
+        return self.cost_of(self.master.dual_value(duals)) + self._routes * self._least
+
     def add_columns(self, columns: Columns) -> None:
         problem = self.problem
         costs = problem.costs_of(columns, exactly=bool(self.pool))
@@ -133,7 +147,9 @@ class RouteMaster:
             return_index=True,
         )
         new = different[costs[different] < inf]
-        stays = self.master.drop_dear_columns(len(self.rows.numbers) + 2 * problem.size + 100)
+        stays = self.master.drop_dear_columns(
+            len(self.rows.numbers) + 2 * problem.size + 100, self._lasting
+        )
         self.master.add_columns(costs[new] / problem.unit, sparse.csc_array(entries[:, new]))
         self._columns = joined([self._columns.only(stays), columns.only(new)], problem.size)
 
@@ -260,7 +276,12 @@ class RouteMaster:
             self._pricer.price(s, STAGES[stage], threshold, most) for s in self.subproblems(duals)
         ]
         least, light = min(f.least for f in found), min(f.least_light for f in found)
-        shortfall = problem.most_heavy_routes * (least - light) + problem.fleet[1] * light
+        self._least = least
+        heavy = min(
+            problem.most_heavy_routes(kind) * min(f.least - light, 0)
+            for f, kind in zip(found, reversed(problem.types), strict=True)
+        )
+        shortfall = max(heavy + problem.fleet[1] * light, problem.fleet[1] * least)
         is_exact = STAGES[stage] == EXACT and all(f.is_complete for f in found)
         kinds = zip(found, reversed(problem.types), strict=True)
         columns = joined([Columns.of(f.stops, kind.vehicle) for f, kind in kinds], problem.size)

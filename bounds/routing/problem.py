@@ -141,11 +141,9 @@ class RoutingProblem:
         """Of the master's costs. Where routes are cheap beside delays, a decision is the guide."""
         return max(float(ordinary(self.round_trips).mean()), 0.1 * TYPICAL) / COLUMN_COST
 
-    @cached_property
-    def most_heavy_routes(self) -> int:
-        """That are more than half full."""
-        smallest = min(kind.resources.capacity for kind in self.types)
-        return min(ceil(2 * self.demand.sum() / smallest), self.fleet[1])
+    def most_heavy_routes(self, kind: VehicleType) -> float:
+        """That are more than half full, if all are of this type."""
+        return float(2 * self.demand.sum() / kind.resources.capacity)
 
     @cached_property
     def measure(self) -> float | None:
