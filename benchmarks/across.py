@@ -93,6 +93,15 @@ def gaps() -> None:
         row(named(instance), gap_of(theirs), gap_of(measured(instance, time_limit=60)))
 
 
+def rules() -> None:
+    header("preset", "gap", "with all further rules", "ratio", "peak MB")
+    with_rules = drawn({problem: f"{preset}-rules" for problem, preset in LARGEST.items()})
+    for pair in zip(drawn(LARGEST), with_rules, strict=True):
+        plain, ruled = (measured(instance, time_limit=60) for instance in pair)
+        ratio = ruled["gap"] / plain["gap"] if ruled["gap"] is not None and plain["gap"] else ""
+        row(named(pair[0]), gap_of(plain), gap_of(ruled), ratio, round(ruled["memory"]))
+
+
 def warm() -> None:
     header("preset", "strong from cold", "from a second's search")
     with tempfile.TemporaryDirectory() as folder:
@@ -140,7 +149,8 @@ def waiting() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (proofs, gaps, warm, tenfold, numbers, waiting)}
+    listed = proofs, gaps, rules, warm, tenfold, numbers, waiting
+    tables = {table.__name__: table for table in listed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     tables[parser.parse_args().table]()

@@ -7,6 +7,7 @@ from measure import header, main, measured, row
 import planbound as pb
 
 SMALL = ("type1-n15", "type1-n18", "type1-n21", "type2-n8", "type2-n10", "type2-n12")
+MIDDLE = ("type1-n30", "type1-n40", "type2-n30", "type2-n40")
 LARGE = ("type1-n100", "type2-n100")
 
 
@@ -28,6 +29,14 @@ def proofs() -> None:
             sum(cost <= r["objective"] + 1e-6 for cost, r in zip(found, results, strict=True)),
         )
     print(f"\nMedian {median(seconds):.1f} s, longest {max(seconds):.1f} s.")
+
+
+def middle() -> None:
+    header("preset", "plan", "lower bound", "gap", "seconds", "peak MB")
+    for preset in MIDDLE:
+        result = measured(pb.generate("pdpsi", preset, 1), time_limit=60)
+        costs = result["objective"], result["lower_bound"]
+        row(preset, *costs, f"{result['gap']:.2%}", result["wall"], round(result["memory"]))
 
 
 def gaps() -> None:
@@ -71,4 +80,4 @@ def algorithms() -> None:
 
 
 if __name__ == "__main__":
-    main("pdpsi", proofs, gaps, algorithms)
+    main("pdpsi", proofs, middle, gaps, algorithms)

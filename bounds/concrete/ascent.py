@@ -63,7 +63,10 @@ class Ascent:
         last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
         self._span = network.first_load.min() - 1, last + 1
         self._times = np.array(self._span)
-        self._prices = Prices(*np.zeros((2, network.plants, 2)), *np.zeros((2, len(self._fleet))))
+        plants, yard = np.unique(day.base[network.homes], return_inverse=True)
+        self._yards = np.append(yard, len(plants)).astype(np.int64), plants.astype(np.int64)
+        truck, dock = np.zeros((2, network.plants, 2))
+        self._prices = Prices(truck, dock, np.zeros(len(self._fleet)), np.zeros(len(plants) + 1))
         self.hired = 0.0  # by the orders, on average
 
     def regrid(self, spacing: float, sampling: float) -> None:
@@ -73,7 +76,9 @@ class Ascent:
         times = np.arange(first, last + 2 * spacing, spacing)
         homes = np.array(network.homes, np.int64)
         all_in_hours = max(day.day_start, day.shift_start.max()) + day.across[homes].max(initial=0)
-        self._grid = Grid(float(first), float(1 / spacing), float(all_in_hours), homes)
+        self._grid = Grid(
+            float(first), float(1 / spacing), float(all_in_hours), homes, *self._yards
+        )
         self._sampling = sampling * network.typical_loading
 
         def interpolated(by_plant: Floats) -> Floats:
@@ -83,14 +88,16 @@ class Ascent:
         self._times = times
         self._start_from(self._prices._replace(truck=truck, dock=dock))
 
-    def start_from_flow(self, seconds: float) -> None:
-        """The ascent is slow to find what a truck is worth at a peak, and the LP is not."""
+    def start_from_flow(self, seconds: float) -> bool:
+        """The ascent is slow to find what a truck is worth at a peak, and the LP is not. False if
+        that was not solved in time."""
         flow = Flow(self._network, self._grid, len(self._times), self._sampling, self._hires)
         if prices := flow.solve(seconds):
             self._start_from(prices._replace(truck=self._rising_slowly(prices.truck)))
             # Where the fleet suffices, a price for hiring that means "never" is no guide.
             swing = float(np.ptp(self._prices.truck, axis=1).max())
             self._truck_cost = min(self._truck_cost, max(2 * swing, self._truck_cost / 16))
+        return prices is not None
 
     def climb(self, step: float) -> None:
         use = Prices._make(map(np.zeros_like, self._prices))

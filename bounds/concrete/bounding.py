@@ -42,6 +42,8 @@ class Bounding:
     def __init__(self, network: Network, exchange: Exchange, seed: int) -> None:
         self._network, self._exchange, self._seed = network, exchange, seed
         self._lines = [Line(0.0, network.day.hire_cost)]
+        jobs, paused = network.jobs, (network.day.piece != network.day.order).mean()
+        self._flow_seconds = SECONDS_PER_JOB * jobs * (jobs / 250) ** 0.5 * (1 + 2 * paused)
 
     def by_hires(self) -> Floats:
         levels, slopes = np.array(self._lines).T
@@ -74,11 +76,11 @@ class Bounding:
         deadline, best = time.monotonic() + seconds, self._exchange.best()
         plan_cost = min(best.cost if best else np.inf, self._network.scale.ceiling)
         ascent = Ascent(self._network, self._seed, hires, plan_cost)
-        jobs, seconds = self._network.jobs, max(seconds, 1e-3)
-        needed = SECONDS_PER_JOB * jobs * (jobs / 250) ** 0.5
-        coarse = np.clip((needed / (0.3 * seconds)) ** 0.7, 0.5, 6)
+        seconds = max(seconds, 1e-3)
+        coarse = np.clip((self._flow_seconds / (0.3 * seconds)) ** 0.7, 0.5, 6)
         ascent.regrid(0.5 * coarse, 0.3 * coarse)
-        ascent.start_from_flow(0.7 * seconds)
+        if not ascent.start_from_flow(0.7 * seconds):
+            self._flow_seconds *= 3
         seconds = max(deadline - time.monotonic(), 1e-3)
         # A fine grid needs time for each job, and many climbs, to get anywhere.
         coarse = coarse if climbs >= CLIMBS_FOR_FINER else max(coarse, 1)

@@ -23,7 +23,6 @@ class Flow:
         self, network: Network, grid: Grid, points: int, step: float, hires: int | None
     ) -> None:
         self._network, self._grid, self._points, day = network, grid, points, network.day
-        self._kinds = len(grid.homes) + 1
         self._limits: list[Any] = []
         self._costs: list[Floats] = []
         self._entries: list[Any] = []
@@ -32,7 +31,7 @@ class Flow:
         own = self._rows(len(grid.homes), -np.inf, day.trucks[grid.homes])
         hired = self._rows(1, *((-np.inf, network.jobs) if hires is None else (hires, hires)))
         self._scarcity, self._hires = np.append(own, hired), hires
-        self._returning = self._rows(self._kinds, 0, 0)
+        self._returning = self._rows(len(grid.yard_plants) + 1, 0, 0)
         ends = np.append(day.pour_end, 0)[day.first_job[1:] - 1]
         slack = day.slack.clip(max=np.maximum(network.horizon - ends, 0))
         counts = np.minimum(np.ceil(slack / step - 0.25), MOST_DELAYS).astype(int) + 1
@@ -106,17 +105,25 @@ class Flow:
         return day.overtime_cost * (time - time.clip(day.day_start, day.day_end))
 
     def _add_trucks(self) -> None:
+        """A truck starts in its yard's newest shift, which may borrow from the one before."""
         day, grid, pool = self._network.day, self._grid, self._pool
         waits = np.full(pool[:, 1:].shape, day.idle_cost / grid.per_minute)
         self._columns(waits, (pool[:, :-1], -1), (pool[:, 1:], 1))
         times = grid.start + np.arange(self._points) / grid.per_minute
-        for kind in range(self._kinds):
+        shift = np.append(day.shift_start[grid.homes], -np.inf)
+        for kind in range(len(shift)):
             hired = kind == len(grid.homes)
             drive = (0 * day.across[0] if hired else day.across[grid.homes[kind]])[:, None]
             costs = day.driving_cost * drive - self._overtime(times - drive) + day.hire_cost * hired
-            on_shift = times - drive >= (-np.inf if hired else day.shift_start[grid.homes[kind]])
-            counted = (self._scarcity[kind], 1), (self._returning[kind], 1)
-            self._columns(costs[on_shift], (pool[on_shift], 1), *counted)
+            later = np.flatnonzero((grid.yard == grid.yard[kind]) & (shift > shift[kind]))
+            following = later[shift[later].argsort()[:1]]
+            self._columns(
+                np.zeros(len(following)), (self._scarcity[kind], 1), (self._scarcity[following], -1)
+            )
+            leaves = times - drive
+            is_newest = (shift[kind] <= leaves) & (leaves < shift[later].min(initial=np.inf))
+            counted = (self._scarcity[kind], 1), (self._returning[grid.yard[kind]], 1)
+            self._columns(costs[is_newest], (pool[is_newest], 1), *counted)
 
     def _add_loads(self, early: Floats) -> None:
         network, day, grid = self._network, self._network.day, self._grid
@@ -156,15 +163,11 @@ class Flow:
             (self._poured[node], 1),
             *self._at(self._pool, plant, end[node] + drive, 1),
         )
-        for kind in range(self._kinds):
-            hired = kind == len(grid.homes)
-            drive = (
-                day.back.min(axis=1)[order]
-                if hired
-                else day.back[order, day.base[grid.homes[kind]]]
-            )
+        drives = [*day.back[:, grid.yard_plants].T, day.back.min(axis=1)]
+        for returning, by_order in zip(self._returning, drives, strict=True):
+            drive = by_order[order]
             costs = waiting + day.driving_cost * drive + self._overtime(end + drive)
-            self._columns(costs, (self._ready, -1), (self._poured, 1), (self._returning[kind], -1))
+            self._columns(costs, (self._ready, -1), (self._poured, 1), (returning, -1))
 
     def solve(self, seconds: float) -> Prices | None:
         costs, limits = np.concatenate(self._costs), np.hstack(self._limits)

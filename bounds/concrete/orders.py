@@ -195,7 +195,7 @@ def _add_slope(
     fresh, kind = new_truck(day, grid, prices, p, start)
     if fresh < truck_price(day, grid, prices, p, start):
         slope.scarcity[kind] += 1
-        slope.returning[kind] += 1
+        slope.returning[grid.yard[kind]] += 1
     else:
         spread(grid, slope.truck[p], start, 1.0)
     release, target = best_release(day, grid, prices, order, end)

@@ -12,14 +12,15 @@ from planbound.instances.concrete.day import Day
 class Prices(NamedTuple):
     """A bound holds for any of these that keep the rules in the comments.
 
-    A *kind* of truck is a home, or last of all a hired one. Trucks may trade kinds during the day,
-    as long as as many of each kind end as start. That is a relaxation.
+    A *kind* of truck is a home, or last of all a hired one. Its *yard* is its plant, or again last
+    that of the hired. Trucks may trade kinds during the day, as long as as many end at each yard as
+    start there. That is a relaxation.
     """
 
     truck: Floats  # by plant and grid point. It rises no faster than waiting costs.
     dock: Floats  # the same: the price of all dock time until then. It never falls.
     scarcity: Floats  # by kind, on top of its hire: of one more truck. From 0 for own ones.
-    returning: Floats  # by kind: paid at a truck's start, and refunded at its end
+    returning: Floats  # by yard: paid at a truck's start, and refunded at its end
 
 
 class Grid(NamedTuple):
@@ -27,6 +28,8 @@ class Grid(NamedTuple):
     per_minute: float
     all_in_hours: float  # from then on, no truck leaves before the working day or its shift
     homes: Ints  # by kind, without the hired one
+    yard: Ints  # by kind
+    yard_plants: Ints  # by yard, without that of the hired
 
 
 @inner
@@ -70,31 +73,31 @@ def new_truck(day: Day, grid: Grid, prices: Prices, p: int, time: float) -> tupl
     for kind in range(len(grid.homes) + 1):
         hired = kind == len(grid.homes)
         drive = 0.0 if hired else day.across[grid.homes[kind], p]
-        cost = day.driving_cost * drive - _overtime(day, time - drive) + prices.returning[kind]
-        cost += day.hire_cost * hired + prices.scarcity[kind]
+        cost = day.driving_cost * drive - _overtime(day, time - drive)
+        cost += prices.returning[grid.yard[kind]] + day.hire_cost * hired + prices.scarcity[kind]
         if cost < least and (hired or time - drive >= day.shift_start[grid.homes[kind]] - 1e-7):
             least, chosen = cost, kind
     return least, chosen
 
 
 @inner
-def going_home(day: Day, prices: Prices, kind: int, drive: float, time: float) -> float:
-    return day.driving_cost * drive + _overtime(day, time + drive) - prices.returning[kind]
+def going_home(day: Day, prices: Prices, yard: int, drive: float, time: float) -> float:
+    return day.driving_cost * drive + _overtime(day, time + drive) - prices.returning[yard]
 
 
 @inner
 def best_release(
     day: Day, grid: Grid, prices: Prices, order: int, time: float
 ) -> tuple[float, int]:
-    """Where an empty truck does best: at a plant, or at an own home, numbered after those."""
+    """Where an empty truck does best: at a plant, or at an own yard, numbered after those."""
     least, chosen, plants = np.inf, 0, day.out.shape[1]
     for p in range(plants):
         drive = day.back[order, p]
         cost = day.driving_cost * drive - truck_price(day, grid, prices, p, time + drive)
         if cost < least:
             least, chosen = cost, p
-    for kind in range(len(grid.homes)):
-        cost = going_home(day, prices, kind, day.back[order, day.base[grid.homes[kind]]], time)
+    for yard in range(len(grid.yard_plants)):
+        cost = going_home(day, prices, yard, day.back[order, grid.yard_plants[yard]], time)
         if cost < least:
-            least, chosen = cost, plants + kind
+            least, chosen = cost, plants + yard
     return least, chosen

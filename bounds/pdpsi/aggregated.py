@@ -14,12 +14,12 @@ import numpy as np
 
 from planbound.bounds.column_generation import Generation, generate_columns
 from planbound.bounds.neighbourhoods import Neighbourhoods, nearest
-from planbound.bounds.pdpsi.aggregated_master import AggregatedMaster, cheapest_route
+from planbound.bounds.pdpsi.aggregated_master import AggregatedMaster, Tariff, cheapest_route
 from planbound.bounds.pdpsi.endings import SOURCE, Ending
 from planbound.bounds.pdpsi.exact import best_routes
 from planbound.bounds.pdpsi.vehicles import early_stage, late_stage, routing_problem, typical_route
 from planbound.bounds.routing.pricing import Pricer
-from planbound.bounds.routing.problem import as_stops, stacked
+from planbound.bounds.routing.problem import RoutingProblem, as_stops, stacked
 from planbound.bounds.tree import Expansion, Tree
 from planbound.bounds.watch import Watch
 from planbound.instances.arrays import Floats, Ints
@@ -61,18 +61,17 @@ class Experience:
     With many orders, most of the work would go to the routes that leave early, whatever the
     sequence. Those are then priced once, in a first master in which every order leaves early. No
     early route costs less than its orders' prices from that one, so later ones use the prices.
+    They then pay that one's rents for scarce vehicles and are refunded for the whole fleet, which
+    is a Lagrangian relaxation of the vehicles' numbers.
     """
 
     def __init__(self, network: Network) -> None:
         self.problem = problem = routing_problem(network, [])
         self.late_from = min(network.soft_deadline, network.latest.min()) - typical_route(network)
-        is_large = (
-            network.size >= PARAMETERS.priced_once_from
-            and network.fleet.number.min() == network.size
-        )
+        is_large = network.size >= PARAMETERS.priced_once_from
         has_early_stage = network.earliest_finish.min() < self.late_from
         self.prices_once = is_large and has_early_stage and cheapest_route(problem) > 0
-        self.early_prices: Floats | None = None
+        self.tariff: Tariff | None = None
         self.prices = np.append(network.quantity / network.capacity * problem.round_trips, 0)
         self.prices_by_place: dict[tuple[int, int], Floats] = {}
         self.columns = as_stops([(order,) for order in range(network.size)], network.size)
@@ -109,7 +108,10 @@ class Explorer:
         releases = np.where(is_early, finish.min(), finish)
         if (key := (releases.tobytes(), level)) in known.bounds:
             return known.bounds[key], True
-        master, cutoff = self._new_master(releases, level), watch.cutoff()
+        is_priced = level < Level.EARLY_ROUTES and releases.min() < known.late_from
+        tariff = known.tariff if is_priced else None
+        master, cutoff = self._new_master(releases, level, tariff), watch.cutoff()
+        refund = float(tariff.rents @ known.problem.vehicles) if tariff else 0.0
         left_open = min(
             PARAMETERS.first_gap * cutoff, (1 - PARAMETERS.gap_closed) * (cutoff - node.bound)
         )
@@ -118,15 +120,18 @@ class Explorer:
             cutoff=lambda: min(goal, node.ending.production_cost + known.problem.dearest)
         )
         bound, _ = generate_columns(
-            master, watch.shifted(node.ending.production_cost), PARAMETERS.generation
+            master, watch.shifted(node.ending.production_cost - refund), PARAMETERS.generation
         )
-        self._learn(master, bound)
+        self._learn(master)
+        bound -= refund
         bound = inf if bound >= known.problem.dearest else bound
         if is_finished := watch.seconds_left() > 0:
             known.bounds[key] = bound
         return bound, is_finished
 
-    def _new_master(self, releases: Floats, level: Level) -> AggregatedMaster:
+    def _new_master(
+        self, releases: Floats, level: Level, tariff: Tariff | None
+    ) -> AggregatedMaster:
         network, known = self._network, self._known
         stages = [
             kind
@@ -137,6 +142,7 @@ class Explorer:
         ]
         stage_of = np.unique(releases, return_inverse=True)[1][network.item]
         problem = replace(known.problem, types=stages)
+        problem = _with_rents(problem, tariff.rents) if tariff else problem
         master = AggregatedMaster(
             network, problem, self._pricer, self._memory(level >= Level.LONG_MEMORY), stage_of
         )
@@ -144,15 +150,14 @@ class Explorer:
         for place, orders in self._places(master):
             prices[orders] = known.prices_by_place.get(place, prices[orders])
         master.add_rows(prices, counts_vehicles=not known.prices_once)
-        starts_early = releases.min() < known.late_from
-        if level < Level.EARLY_ROUTES and known.early_prices is not None and starts_early:
-            master.price_first_stage(known.early_prices)
+        if tariff:
+            master.price_first_stage(tariff.prices)
         alone = [(order,) for order in range(network.size)]
         routes = as_stops([*alone, *best_routes(network, self._exchange)], network.size)
         master.add_known_routes(stacked([known.columns, routes], network.size))
         return master
 
-    def _learn(self, master: AggregatedMaster, bound: float) -> None:
+    def _learn(self, master: AggregatedMaster) -> None:
         known, prices = self._known, master.proved_prices
         known.columns = master.best_columns()
         if prices is None:
@@ -162,9 +167,8 @@ class Explorer:
             (place, prices[orders]) for place, orders in self._places(master)
         )
         is_all_early = not any(kind.resources.is_clocked for kind in master.problem.types)
-        if known.prices_once and is_all_early and known.early_prices is None and bound > 0:
-            # Scaled as in Farley's bound, the prices leave no route a negative reduced cost.
-            known.early_prices = prices[:-1] * bound / prices[:-1].sum()
+        if known.prices_once and is_all_early and not known.tariff:
+            known.tariff = master.tariff
 
     def _places(self, master: AggregatedMaster) -> Iterator[tuple[tuple[int, int], Ints]]:
         """An order's price depends mostly on how many stages follow its own, and if it is first."""
@@ -183,6 +187,12 @@ class Explorer:
                 network.travel, network.size, count, network.is_weightless
             )
         return self._memories[is_long]
+
+
+def _with_rents(problem: RoutingProblem, rents: Floats) -> RoutingProblem:
+    at_depot = np.arange(problem.size + 1) == problem.size
+    types = [k._replace(toll=k.toll + at_depot * rents[k.vehicle]) for k in problem.types]
+    return replace(problem, types=types, vehicles=np.full(len(rents), problem.size))
 
 
 def tree(network: Network, exchange: Exchange, threads: int) -> Tree:

@@ -13,6 +13,7 @@ route in routes, which gives the bound of Farley (1990).
 """
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -36,6 +37,13 @@ def cheapest_route(problem: RoutingProblem) -> float:
     return float(problem.cost[-1].min() + problem.cost[:, -1].min())
 
 
+class Tariff(NamedTuple):
+    """With its vehicle's rent, no route costs less than the prices of its orders."""
+
+    prices: Floats
+    rents: Floats
+
+
 class AggregatedMaster:
     stages = len(STAGES)  # of pricing, not of production
 
@@ -54,6 +62,7 @@ class AggregatedMaster:
         self.master, self._columns = StabilisedMaster(), as_stops([], network.size)
         self._first_type, self._lasting, self._kinds = 0, 0, len(problem.vehicles)
         self.proved_prices: Floats | None = None  # of each order, and then of a vehicle
+        self.tariff: Tariff | None = None  # if every type is early, and routes are not counted
         self._proved = -inf
 
     def add_rows(self, prices: Floats, counts_vehicles: bool) -> None:
@@ -117,6 +126,8 @@ class AggregatedMaster:
         bound = self._bound(value, least)
         if is_exact and bound > self._proved:
             self._proved, self.proved_prices = bound, prices
+            if bound > 0:  # scaled as in Farley's bound, they leave no reduced cost negative
+                self.tariff = Tariff(bound / value * prices[:-1], -bound / value * on_vehicles)
         return Pricing(parts or None, bound, is_exact)
 
     def add_known_routes(self, stops: Stops) -> None:

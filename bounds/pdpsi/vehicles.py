@@ -6,6 +6,7 @@ the orders that are ready by then. Each stage has a type for each kind of vehicl
 
 from collections.abc import Sequence
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def routing_problem(network: Network, types: Sequence[VehicleType]) -> RoutingPr
 
 def exact_stages(network: Network, finish: Floats) -> list[VehicleType]:
     if not network.timed:
-        return early_stage(network, 0 * finish, 0.0)
+        return _for_each_kind(network, _loaded(network), np.zeros(network.size))
     types = [
         kind
         for release in np.unique(finish).tolist()
@@ -97,15 +98,21 @@ def early_stage(network: Network, finish: Floats, release: float) -> list[Vehicl
         network.rates.delay_cost * network.quantity * np.maximum(arrival - network.soft_deadline, 0)
     )
     is_allowed = (finish[network.item] <= release) & (arrival <= network.latest[:-1])
-    return _for_each_kind(network, _loaded(network), np.where(is_allowed, delay, inf))
+    resources = unclocked(np.append(network.quantity, 0), network.capacity)
+    return _for_each_kind(network, resources, np.where(is_allowed, delay, inf))
 
 
 def late_stage(network: Network, finish: Floats, release: float) -> list[VehicleType]:
-    """A relaxation without a load, whose master must hold it to the capacity on average."""
+    """A relaxation with only a clock, whose master must hold it to the capacity on average."""
     span = max(2 * typical_route(network), network.earliest.max() - release)
     weight, per_time = np.zeros(network.size + 1), BUCKETS / (span + 1e-9)
+    only_clock: dict[str, Any] = {
+        "weight": weight,
+        "work": np.zeros((0, 0)),
+        "buckets_per_time": per_time,
+    }
     return [
-        kind._replace(resources=kind.resources._replace(weight=weight, buckets_per_time=per_time))
+        kind._replace(resources=kind.resources._replace(**only_clock))
         for kind in timed_stage(network, finish, release)
     ]
 
