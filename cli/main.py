@@ -208,6 +208,9 @@ def generate(
         described = inputs.presets(problem)
         width = max(map(len, described))
         print("\n".join(f"{name:<{width}}  {words}" for name, words in described.items()))
+        print(
+            "With -rules after its name, each has the rules that its paper lacks.", file=sys.stderr
+        )
     elif out:
         inputs.generate(problem, preset, seed).write(out)
     else:

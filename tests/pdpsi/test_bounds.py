@@ -11,6 +11,15 @@ from planbound.bounds.pdpsi.counting import counting_bound
 from planbound.instances.pdpsi import sequences, why_infeasible
 from planbound.instances.pdpsi.network import Network
 
+WITH_RULES = [seed for seed in range(1000, 1040) if tiny(seed)[1] < inf]
+FLEET = {
+    "vehicles": [
+        {"id": "cheap", "capacity": 60, "count": 1, "vehicle_cost": 1},
+        {"id": "dear", "capacity": 60},
+    ]
+}
+TIMED = [seed for seed in (*FEASIBLE, *WITH_RULES) if Network.of(tiny(seed)[0]).timed]
+
 
 @pytest.mark.parametrize("seed", FEASIBLE)
 def test_the_quick_verdicts_never_contradict_the_optimum(seed):
@@ -42,7 +51,7 @@ def test_the_exact_tree_holds_with_only_a_bound_on_the_setups(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("priced_once_from", [0, 100])
-@pytest.mark.parametrize("seed", [seed for seed in FEASIBLE if Network.of(tiny(seed)[0]).timed])
+@pytest.mark.parametrize("seed", TIMED)
 def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, monkeypatch):
     monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", priced_once_from)
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
@@ -50,6 +59,20 @@ def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, mo
     recorder = Recorder(instance)
     aggregated.tree(*in_working_units(recorder), threads=1 + seed % 2).explore()
     assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rents_for_scarce_vehicles_never_lift_the_bound_past_the_optimum(seed, monkeypatch):
+    """The deadline leaves the first items early, so that their routes are priced only once."""
+    monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", 0)
+    tables = pb.generate("pdpsi", "type2-n4-q60", seed).to_dict()
+    tables["settings"] |= {"vehicle_capacity": None, "hard_deadline": None, "speed": 20}
+    tables["settings"]["soft_deadline"] = 0.8 * Network.of(pb.read(tables | FLEET)).longest_line
+    instance = pb.read(tables | FLEET)
+    relaxed, proof = Recorder(instance), Recorder(instance)
+    aggregated.tree(*in_working_units(relaxed), threads=1).explore()
+    exact.trees(*in_working_units(proof), threads=1)[-1]().explore()
+    assert 0.8 * proof.bound <= relaxed.bound <= proof.best().cost * (1 + 1e-8)
 
 
 @pytest.mark.parametrize("is_exact", [True, False])
