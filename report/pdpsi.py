@@ -25,6 +25,8 @@ from planbound.report.drawing import (
 )
 from planbound.report.maps import route_map
 
+FARTHEST = 3  # times the plan's length: the latest deadline that is drawn
+
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:
     routes = vehicles_used(instance, plan)
@@ -78,10 +80,8 @@ def plot_vehicles(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axe
 def plot_windows(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     """Each customer's window, with the arrivals in it."""
     routes, customers = timed_routes(instance, plan), _with_windows(instance)
-    end, row = (
-        max((route.back for route in routes), default=0),
-        {c.id: k for k, c in enumerate(customers)},
-    )
+    row = {customer.id: k for k, customer in enumerate(customers)}
+    end = 1.02 * FARTHEST * max((route.back for route in routes), default=0)  # beyond the axis
     bars = [
         Bar(c.id, c.earliest, end if c.latest is None else min(c.latest, end), PALE)
         for c in customers
@@ -123,7 +123,9 @@ def _deadlines(instance: Instance, plan: Plan, ax: Axes) -> dict[str, Any]:
         ("return by", settings.return_by, ":"),
     )
     near = [
-        (name, time, style) for name, time, style in kinds if time is not None and time < 3 * end
+        (name, time, style)
+        for name, time, style in kinds
+        if time is not None and time < FARTHEST * end
     ]
     ax.set_xlim(0, 1.02 * max([end, *(time for _, time, _ in near)]))
     return {name: ax.axvline(t, c=RED, ls=style, lw=1.2) for name, t, style in near}

@@ -1,6 +1,7 @@
 """What the tests of all problems share."""
 
 import csv
+import os
 import subprocess
 import sys
 import time
@@ -23,6 +24,12 @@ from planbound.models.highs import MixedIntegerProgram
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "planbound"]
+EXAMPLES = int(os.environ.get("PLANBOUND_EXAMPLES", 1))
+
+
+def seeds(count):
+    """Few, for the time that CI has. PLANBOUND_EXAMPLES=10 gives ten times as many."""
+    return range(count * EXAMPLES)
 
 
 def known_cases(problem, proven_only=False):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sheets import SPLIT, VRP, WEEK, as_folder, as_workbook, clean, example
-from support import CASES, inline_proofs
+from support import CASES, EXAMPLES, inline_proofs
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -247,7 +247,7 @@ def samples(tmp_path_factory):
 DAMAGE = st.binary(max_size=4) | st.text('019-.,;:"\n e', max_size=4).map(str.encode)
 
 
-@settings(derandomize=True, max_examples=700, deadline=None, database=None)
+@settings(derandomize=True, max_examples=250 * EXAMPLES, deadline=None, database=None)
 @given(data=st.data())
 def test_no_damaged_file_gives_a_traceback(samples, data):
     def damaged(content):

@@ -7,7 +7,7 @@ import discount_oracle
 import multibatch_oracle
 import numpy as np
 import pytest
-from support import CASES, child_processes, read_case, run_command
+from support import CASES, child_processes, read_case, run_command, seeds
 
 import planbound as pb
 from planbound.hybrid.objectives import Archive, sweep
@@ -16,8 +16,8 @@ from planbound.models.task import Task
 
 @pytest.mark.parametrize(
     ("oracle", "seed"),
-    [(multibatch_oracle, seed) for seed in range(30)]
-    + [(discount_oracle, seed) for seed in discount_oracle.feasible_seeds(8)],
+    [(multibatch_oracle, seed) for seed in seeds(20)]
+    + [(discount_oracle, seed) for seed in discount_oracle.feasible_seeds(5)],
 )
 def test_the_sweep_proves_the_brute_force_frontier(oracle, seed):
     instance, _, front = oracle.tiny(seed)

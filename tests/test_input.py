@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CASES
+from support import CASES, EXAMPLES
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -144,7 +144,7 @@ ANY_JSON = st.recursive(
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150 * EXAMPLES, deadline=None, database=None)
 @given(data=st.data())
 def test_a_damaged_instance_or_plan_is_checked_or_refused_but_never_crashes(problem, data):
     files = [

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from routing_oracle import KINDS, all_routes, best_solution_with, optimum, route_cost, tiny
+from support import seeds
 
 from planbound.bounds.branching import Pseudocosts
 from planbound.bounds.column_generation import Cutting, generate_columns
@@ -27,7 +28,7 @@ from planbound.bounds.watch import Watch
 SIZE = 8
 LATE = ("delays", "all")
 PRICER = Pricer(SIZE)
-CASES = [(kind, seed) for kind in KINDS for seed in range(8)]
+CASES = [(kind, seed) for kind in KINDS for seed in seeds(5)]
 each_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from support import CASES, inline_proofs, known_cases, read_case
+from variations import rescaled
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -161,3 +162,13 @@ def test_a_minimum_charge_beside_the_rates_is_that_of_their_lane():
     assert pb.solve(pb.read(rate_card(60, None)), method="search", iterations=9).objective == 65
     with pytest.raises(pb.InputError, match="table rates, row 2, column minimum_charge: got 50"):
         pb.read(rate_card(60, 50))
+
+
+@pytest.mark.parametrize("unit", [1, 1e-7])
+def test_no_room_for_stock_is_none_in_any_unit(unit):
+    """Though the tolerance may then be more than a demand."""
+    tables = changed("irp-stock-1", "suppliers", initial_inventory=0, safety_stock=0, max_stock=0)
+    instance = pb.read(rescaled(tables, "quantity", unit))
+    assert pb.solve(instance, method="search", iterations=500, threads=1).costs["holding"] == (
+        pytest.approx(0, abs=1e-6)
+    )

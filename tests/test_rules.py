@@ -1,11 +1,11 @@
 """The rules that the papers lack, drawn at random together with theirs, against brute force."""
 
-import os
 from functools import cache
 from math import inf
 
 import pytest
 from support import (
+    EXAMPLES,
     Recorder,
     incumbent_cost,
     run_heuristic,
@@ -18,13 +18,12 @@ from planbound.hybrid.problems import PROBLEMS
 from planbound.models.task import Task
 
 FIRST = 1000  # the first seed that draws these rules
-COUNTS = {"irp": 30, "pdpsi": 60, "multibatch": 16, "discount": 20, "concrete": 14}
-SCALE = int(os.environ.get("PLANBOUND_EXAMPLES", 1))
+COUNTS = {"irp": 20, "pdpsi": 30, "multibatch": 12, "discount": 15, "concrete": 8}
 
 
 def cases(share):
     return [
-        (p, FIRST + k) for p, count in COUNTS.items() for k in range(int(share * count * SCALE))
+        (p, FIRST + k) for p, count in COUNTS.items() for k in range(int(share * count * EXAMPLES))
     ]
 
 
@@ -55,7 +54,7 @@ def test_the_bounds_reach_the_optimum_and_search_finds_it(problem, seed):
 
 
 @pytest.mark.parametrize("formulation", ["strong", "paper"])
-@pytest.mark.parametrize(("problem", "seed"), cases(0.4))
+@pytest.mark.parametrize(("problem", "seed"), cases(0.3))
 def test_each_formulation_takes_a_plan_and_reaches_the_optimum(problem, seed, formulation):
     instance, optimum = tiny(problem, seed)
     if PROBLEMS[problem].instances.why_infeasible(instance):

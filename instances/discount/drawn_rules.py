@@ -8,7 +8,7 @@ from planbound.instances.columnar import Column, Columnar
 from planbound.instances.discount.data import Instance
 from planbound.instances.discount.drawn import UNIT_COSTS
 
-HIGHEST_CHARGE = 4  # times what a mean demand pays at the base rate, so that most lanes charge it
+HIGHEST_CHARGE = 4  # times what a mean demand pays at the base rate
 
 
 def with_rules(instance: Instance, seed: int) -> Instance:

@@ -78,7 +78,7 @@ def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
     forgiven[safety > 0] = 0
     truckload = min(grid.truckload + grid.in_units(overload), int(due[:, -1].sum())) or 1
     if len(binding):
-        room += 0.99 * scale.allowance("max_stock", float(binding.max()) or inf)
+        room += 0.99 * scale.allowance("max_stock", float(binding.max() or gross.max()))
     most = (
         np.floor(room / grid.unit * (1 + LAST_DIGITS) + 1e-9)
         .clip(due, due[:, -1:])

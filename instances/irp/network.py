@@ -83,7 +83,7 @@ class Network(ScaledNetwork):
             self.length, self.longest_trip = np.zeros((0, 0)), np.inf
             return
         unit = scale.unit(limit)
-        limit += scale.allowance("max_trip_distance", limit or np.inf)
+        limit += scale.allowance("max_trip_distance", limit or float(distance.max()) or np.inf)
         self.length = np.minimum(scale.converted(distance, unit), 2 * limit / unit + 1)
         self.longest_trip = scale.limit(limit, unit) - float(self.length[self.plant, self.depot])
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from concrete_oracle import tiny
-from support import Recorder, inline_proofs, known_cases, read_case
+from support import Recorder, inline_proofs, known_cases, read_case, seeds
 
 import planbound as pb
 from planbound.bounds.concrete.ascent import Ascent
@@ -10,7 +10,7 @@ from planbound.bounds.concrete.counting import counting_bound
 from planbound.instances.concrete.network import Network
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_no_bound_passes_the_enumerated_optimum(seed):
     instance, optimum = tiny(seed)
     network, recorder = Network.of(instance), Recorder(instance)

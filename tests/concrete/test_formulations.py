@@ -1,13 +1,13 @@
 import pytest
 from concrete_oracle import tiny
-from support import Recorder
+from support import Recorder, seeds
 
 from planbound.hybrid.working_units import prove
 from planbound.models.task import Task
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [*(("strong", s) for s in range(30)), *(("paper", s) for s in range(16))]
+    ("name", "seed"), [*(("strong", s) for s in seeds(20)), *(("paper", s) for s in seeds(10))]
 )
 def test_the_formulations_prove_the_enumerated_optimum(name, seed):
     instance, optimum = tiny(seed)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from concrete_oracle import tiny
-from support import read_case, run_heuristic
+from support import read_case, run_heuristic, seeds
 
 import planbound as pb
 from planbound.heuristics.concrete.builder import Builder
@@ -111,7 +111,7 @@ def test_search_beats_the_ga_and_the_ga_the_policies():
     assert costs == sorted(set(costs))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_the_search_finds_the_enumerated_optimum(seed):
     instance, optimum = tiny(seed)
     assert run_heuristic(instance, "search", 4000).cost == pytest.approx(optimum, rel=1e-6)

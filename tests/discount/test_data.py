@@ -32,7 +32,7 @@ def tie(tables):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda t: t["demand"][2].update(quantity=2.5), "row 3, column quantity: got 2.5"),
+        (lambda t: t["demand"][2].update(quantity=-2), "row 3, column quantity: got -2"),
         (lambda t: t["lanes"][5].update(capacity=True), "row 6, column capacity: got true"),
         (lambda t: t["rates"][4].update(unit_cost=float("inf")), "row 5, column unit_cost"),
         (lambda t: t["rates"][4].pop("carrier"), "row 5, column carrier: no value"),

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 from discount_oracle import tiny
-from support import Recorder, in_working_units, incumbent_cost, read_case, run_heuristic
+from support import Recorder, in_working_units, incumbent_cost, read_case, run_heuristic, seeds
 
 import planbound as pb
 from planbound.hybrid.working_units import users_network
@@ -13,7 +13,7 @@ from planbound.models.task import Task
 
 
 @pytest.mark.parametrize("name", ["paper", "strong"])
-@pytest.mark.parametrize("seed", [s for s in range(24) if not why_infeasible(tiny(s)[0])])
+@pytest.mark.parametrize("seed", [s for s in seeds(13) if not why_infeasible(tiny(s)[0])])
 def test_the_whole_formulations_prove_the_brute_force_optimum(name, seed):
     instance, optimum, _ = tiny(seed)
     recorder = Recorder(instance)

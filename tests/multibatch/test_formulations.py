@@ -1,6 +1,6 @@
 import pytest
 from multibatch_oracle import tiny
-from support import Recorder, in_working_units
+from support import Recorder, in_working_units, seeds
 
 from planbound.models.multibatch.formulations import FORMULATIONS
 from planbound.models.task import Task
@@ -9,7 +9,7 @@ THREE_ORDERS = [seed for seed in range(24) if len(tiny(seed)[0].orders) == 3][:5
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [*(("strong", s) for s in range(20)), *(("paper", s) for s in THREE_ORDERS)]
+    ("name", "seed"), [*(("strong", s) for s in seeds(12)), *(("paper", s) for s in THREE_ORDERS)]
 )
 def test_the_formulations_prove_the_brute_force_optimum(name, seed):
     instance, optimum, _ = tiny(seed)

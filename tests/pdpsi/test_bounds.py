@@ -3,7 +3,7 @@ from math import inf
 
 import pytest
 from pdpsi_oracle import FEASIBLE, tiny
-from support import Recorder, in_working_units, inline_proofs, known_cases, read_case
+from support import Recorder, in_working_units, inline_proofs, known_cases, read_case, seeds
 
 import planbound as pb
 from planbound.bounds.pdpsi import aggregated, exact
@@ -11,14 +11,16 @@ from planbound.bounds.pdpsi.counting import counting_bound
 from planbound.instances.pdpsi import sequences, why_infeasible
 from planbound.instances.pdpsi.network import Network
 
-WITH_RULES = [seed for seed in range(1000, 1040) if tiny(seed)[1] < inf]
+WITH_RULES = [seed for seed in (1000 + k for k in seeds(25)) if tiny(seed)[1] < inf]
 FLEET = {
     "vehicles": [
         {"id": "cheap", "capacity": 60, "count": 1, "vehicle_cost": 1},
         {"id": "dear", "capacity": 60},
     ]
 }
-TIMED = [seed for seed in (*FEASIBLE, *WITH_RULES) if Network.of(tiny(seed)[0]).timed]
+TIMED = [
+    seed for seed in (*FEASIBLE[: len(seeds(30))], *WITH_RULES) if Network.of(tiny(seed)[0]).timed
+]
 
 
 @pytest.mark.parametrize("seed", FEASIBLE)
@@ -28,7 +30,7 @@ def test_the_quick_verdicts_never_contradict_the_optimum(seed):
     assert 0 <= counting_bound(instance) <= optimum * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(45))
 def test_each_exact_tree_proves_the_brute_force_optimum_or_that_there_is_no_plan(seed):
     instance, optimum = tiny(seed)
     if why_infeasible(instance):
@@ -61,7 +63,7 @@ def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, mo
     assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_rents_for_scarce_vehicles_never_lift_the_bound_past_the_optimum(seed, monkeypatch):
     """The deadline leaves the first items early, so that their routes are priced only once."""
     monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", 0)

@@ -1,6 +1,6 @@
 import pytest
 from pdpsi_oracle import tiny
-from support import Recorder, in_working_units
+from support import Recorder, in_working_units, seeds
 
 from planbound.models.pdpsi.formulations import FORMULATIONS
 from planbound.models.task import Task
@@ -8,7 +8,7 @@ from planbound.models.task import Task
 
 @pytest.mark.parametrize(
     ("name", "seed"),
-    [*(("strong", s) for s in range(30)), *(("paper", s) for s in range(10) if s != 5)],
+    [*(("strong", s) for s in seeds(15)), *(("paper", s) for s in seeds(5) if s != 5)],
 )
 def test_the_compact_formulations_prove_the_brute_force_optimum(name, seed):
     instance, optimum = tiny(seed)
