@@ -168,6 +168,7 @@ def test_a_minimum_charge_beside_the_rates_is_that_of_their_lane():
 def test_no_room_for_stock_is_none_in_any_unit(unit):
     """Though the tolerance may then be more than a demand."""
     tables = changed("irp-stock-1", "suppliers", initial_inventory=0, safety_stock=0, max_stock=0)
+    tables["settings"]["vehicle_capacity"] = 1e5
     instance = pb.read(rescaled(tables, "quantity", unit))
     assert pb.solve(instance, method="search", iterations=500, threads=1).costs["holding"] == (
         pytest.approx(0, abs=1e-6)
