@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from math import fsum, inf
 from typing import Any
@@ -16,6 +17,11 @@ from planbound.models.task import Task
 SOURCE = "HiGHS on each product and period"
 WORK_PER_OFFER = 20  # times what an offer takes
 FAIR_SHARES = 2  # for a block in one pass, since most need far less than one
+
+
+def _widest_first(proofs: Iterable[PartProof]) -> deque[PartProof]:
+    """A few blocks hold most of the gap, and which they are shows only once there is a plan."""
+    return deque(sorted(proofs, key=lambda proof: proof.bound - proof.cost))
 
 
 class SeparatedProof:
@@ -32,7 +38,7 @@ class SeparatedProof:
         """In passes, so that a hard block cannot starve the others."""
         exchange, threads = self._exchange, self._task.threads
         while exchange.seconds_left() and (todo := [p for p in self._proofs if p.open]):
-            self._waiting.extend(sorted(todo, key=lambda proof: proof.bound - proof.cost))
+            self._waiting = _widest_first(todo)
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(self._work, range(threads)))
             self._report(now=True)
@@ -85,6 +91,7 @@ class SeparatedProof:
     def _offer_plan(self) -> None:
         began = time.monotonic()
         self._catch_up(*self._proofs)
+        self._waiting = _widest_first(self._waiting)
         if (cost := fsum(proof.cost for proof in self._proofs)) < self._offered:
             self._offered = cost
             plan = self._network.to_plan(p.best.routing for p in self._proofs if p.best)
