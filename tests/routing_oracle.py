@@ -8,7 +8,8 @@ from math import ceil, inf
 
 import numpy as np
 
-from planbound.bounds.routing.problem import RoutingProblem, VehicleType, by_time, unclocked
+from planbound.bounds.routing.problem import RoutingProblem
+from planbound.bounds.routing.resources import VehicleType, by_time, unclocked
 
 KINDS = ("symmetric", "asymmetric", "windows", "delays", "work", "all")
 

@@ -14,13 +14,13 @@ from planbound.bounds.column_generation import Cutting, generate_columns
 from planbound.bounds.neighbourhoods import grown, nearest
 from planbound.bounds.routing import cutsets, subset_rows
 from planbound.bounds.routing.arcs import ArcExplorer, ArcNode
+from planbound.bounds.routing.columns import Columns, as_routes
 from planbound.bounds.routing.enumeration import enumerate_routes
 from planbound.bounds.routing.explorer import RouteExplorer
 from planbound.bounds.routing.master import RouteMaster
 from planbound.bounds.routing.node import root_of
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pricing import EXACT, Pricer, Subproblem
-from planbound.bounds.routing.problem import Columns, as_routes
 from planbound.bounds.routing.subset_rows import SubsetRow
 from planbound.bounds.tree import Expansion, Tree
 from planbound.bounds.watch import Watch

@@ -18,8 +18,9 @@ from planbound.bounds.pdpsi.aggregated_master import AggregatedMaster, Tariff, c
 from planbound.bounds.pdpsi.endings import SOURCE, Ending
 from planbound.bounds.pdpsi.exact import best_routes
 from planbound.bounds.pdpsi.vehicles import early_stage, late_stage, routing_problem, typical_route
+from planbound.bounds.routing.columns import as_stops, stacked
 from planbound.bounds.routing.pricing import Pricer
-from planbound.bounds.routing.problem import RoutingProblem, as_stops, stacked
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tree import Expansion, Tree
 from planbound.bounds.watch import Watch
 from planbound.instances.arrays import Floats, Ints

@@ -21,8 +21,9 @@ from scipy import sparse
 from planbound.bounds.column_generation import Pricing
 from planbound.bounds.master import FREE, StabilisedMaster
 from planbound.bounds.neighbourhoods import Neighbourhoods
+from planbound.bounds.routing.columns import Stops, as_stops, stacked
 from planbound.bounds.routing.pricing import EXACT, NARROW, QUICK, Pricer, Subproblem
-from planbound.bounds.routing.problem import RoutingProblem, Stops, as_stops, stacked
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.routing.subset_rows import as_penalties
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.instances.arrays import Floats, Ints

@@ -11,10 +11,11 @@ from planbound.bounds.branching import Pseudocosts
 from planbound.bounds.pdpsi.endings import SOURCE, Ending
 from planbound.bounds.pdpsi.vehicles import exact_stages, routing_problem
 from planbound.bounds.routing.arcs import ArcExplorer, ArcNode
+from planbound.bounds.routing.columns import Route
 from planbound.bounds.routing.explorer import RouteExplorer
 from planbound.bounds.routing.node import RoutingNode, root_of
 from planbound.bounds.routing.parameters import PARAMETERS
-from planbound.bounds.routing.problem import Route, RoutingProblem
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tree import Expansion, Tree
 from planbound.bounds.watch import Watch, cutoff_of
 from planbound.instances.exchange import Exchange

@@ -10,14 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from planbound.bounds.routing.problem import (
-    BUCKETS,
-    Resources,
-    RoutingProblem,
-    VehicleType,
-    by_time,
-    unclocked,
-)
+from planbound.bounds.routing.problem import RoutingProblem
+from planbound.bounds.routing.resources import BUCKETS, Resources, VehicleType, by_time, unclocked
 from planbound.instances.arrays import Floats
 from planbound.instances.pdpsi.network import Network
 from planbound.instances.scale import ordinary

@@ -22,10 +22,11 @@ from planbound.bounds.column_generation import Cutting, Pricing, price_and_cut
 from planbound.bounds.cut_pool import CutPool
 from planbound.bounds.master import Limits, StabilisedMaster
 from planbound.bounds.routing import cutsets
+from planbound.bounds.routing.columns import Route
 from planbound.bounds.routing.cutsets import Cutset
 from planbound.bounds.routing.master import first_rows, limits_of
 from planbound.bounds.routing.parameters import PARAMETERS
-from planbound.bounds.routing.problem import Route, RoutingProblem
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tolerances import COLUMN_COST, NEGATIVE
 from planbound.bounds.tree import Expansion
 from planbound.bounds.watch import Watch

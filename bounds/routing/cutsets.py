@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.branching import Candidate, is_fractional
-from planbound.bounds.routing.problem import RoutingProblem, Stops
+from planbound.bounds.routing.columns import Stops
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tolerances import POSITIVE, VIOLATED
 from planbound.compiled.jit import any_bool, inner, kernel
 from planbound.instances.arrays import Flags, Floats

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods
+from planbound.bounds.routing.columns import Stops
 from planbound.bounds.routing.joining import path_nodes
 from planbound.bounds.routing.labelling import NONE, ROUNDING, STATE_WORDS, Arcs, Paths, bucket_of
 from planbound.bounds.routing.pricing import Subproblem
-from planbound.bounds.routing.problem import Resources, Stops, position, work_on
+from planbound.bounds.routing.resources import Resources, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, price_of, shared_price, visit
 from planbound.compiled.jit import any_int, inner, kernel
 from planbound.instances.arrays import Flags, Floats, Ints

@@ -16,6 +16,7 @@ from planbound.bounds.column_generation import (
     generate_columns,
     price_and_cut,
 )
+from planbound.bounds.routing.columns import Columns, Route, as_routes, joined
 from planbound.bounds.routing.cutsets import branching_candidates
 from planbound.bounds.routing.enumeration import enumerate_routes
 from planbound.bounds.routing.joining import completion_bounds
@@ -24,13 +25,7 @@ from planbound.bounds.routing.node import RoutingNode, root_of
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pool import Pool, cheapest_of_each_set
 from planbound.bounds.routing.pricing import Pricer
-from planbound.bounds.routing.problem import (
-    Columns,
-    Route,
-    RoutingProblem,
-    as_routes,
-    joined,
-)
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.bounds.trust_region import TrustRegion
 from planbound.bounds.watch import Watch

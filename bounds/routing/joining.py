@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory
+from planbound.bounds.routing.columns import Stops
 from planbound.bounds.routing.labelling import NONE, Arcs, Paths, bucket_left
-from planbound.bounds.routing.problem import BUCKETS, Resources, Stops, arrive, position, work_on
+from planbound.bounds.routing.resources import BUCKETS, Resources, arrive, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, shared_price
 from planbound.compiled.jit import inner, kernel
 from planbound.instances.arrays import Floats, Ints

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory
-from planbound.bounds.routing.problem import BUCKETS, Resources, arrive, position, work_on
+from planbound.bounds.routing.resources import BUCKETS, Resources, arrive, position, work_on
 from planbound.bounds.routing.subset_rows import Penalties, price_of, shared_price, visit
 from planbound.compiled.jit import any_int, inner, kernel
 from planbound.compiled.sorting import sort_by

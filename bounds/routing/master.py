@@ -29,20 +29,13 @@ from planbound.bounds.cut_pool import CutPool
 from planbound.bounds.master import Limits, StabilisedMaster
 from planbound.bounds.neighbourhoods import grown, shrunk
 from planbound.bounds.routing import cutsets, subset_rows
+from planbound.bounds.routing.columns import Columns, Route, Stops, arc_flows, as_routes, joined
 from planbound.bounds.routing.cutsets import Cutset
 from planbound.bounds.routing.node import RoutingNode, Row, Vehicles
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pool import Duals
 from planbound.bounds.routing.pricing import EXACT, NARROW, QUICK, WIDE, Pricer, Subproblem
-from planbound.bounds.routing.problem import (
-    Columns,
-    Route,
-    RoutingProblem,
-    Stops,
-    arc_flows,
-    as_routes,
-    joined,
-)
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.routing.subset_rows import SubsetRow
 from planbound.bounds.tolerances import NEGATIVE, POSITIVE
 from planbound.instances.arrays import Flags, Floats

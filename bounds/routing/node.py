@@ -8,10 +8,11 @@ from typing import NamedTuple
 from planbound.bounds.branching import Branch
 from planbound.bounds.master import Limits
 from planbound.bounds.neighbourhoods import Neighbourhoods, nearest
+from planbound.bounds.routing.columns import Columns
 from planbound.bounds.routing.cutsets import Cutset
 from planbound.bounds.routing.parameters import PARAMETERS
 from planbound.bounds.routing.pool import Pool
-from planbound.bounds.routing.problem import Columns, RoutingProblem
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.routing.subset_rows import SubsetRow
 from planbound.instances.arrays import Flags, Floats
 

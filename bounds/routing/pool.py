@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.bounds.routing.problem import Columns, RoutingProblem, Stops
+from planbound.bounds.routing.columns import Columns, Stops
+from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.routing.subset_rows import Penalties, price_of
 from planbound.compiled.jit import any_int, kernel
 from planbound.instances.arrays import Flags, Floats, Ints

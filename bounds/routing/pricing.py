@@ -7,15 +7,9 @@ import numpy as np
 
 from planbound.bounds.neighbourhoods import Neighbourhoods
 from planbound.bounds.routing import joining, labelling
+from planbound.bounds.routing.columns import Stops
 from planbound.bounds.routing.labelling import HALFWAY, MOST_LABELS, NONE, Arcs, Paths, Pruning
-from planbound.bounds.routing.problem import (
-    BUCKETS,
-    Resources,
-    Stops,
-    VehicleType,
-    mirrored,
-    unclocked,
-)
+from planbound.bounds.routing.resources import BUCKETS, Resources, VehicleType, mirrored, unclocked
 from planbound.bounds.routing.subset_rows import Penalties, as_penalties
 from planbound.instances.arrays import Flags, Floats
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.bounds.routing.problem import Stops, as_routes
+from planbound.bounds.routing.columns import Stops, as_routes
 from planbound.bounds.tolerances import VIOLATED
 from planbound.compiled.jit import any_int, inner, kernel, lowest_bit
 from planbound.instances.arrays import Floats, Ints
