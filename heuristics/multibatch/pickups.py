@@ -119,11 +119,13 @@ def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
 @inner
 def _delivered(data: Data, pickups: Ints, clocks: Clocks, v: int, home: float) -> float:
     """The delivery time, with lateness, of all that a vehicle has on board."""
-    back, position = clocks.vehicle[v] + home * data.slowness[v], clocks.last[v]
+    back = clocks.vehicle[v] + home * data.slowness[v]
     total = clocks.on_board[v] * back
-    for _ in range(clocks.on_board[v] if data.lateness_weight else 0):
-        total += data.lateness_weight * max(back - data.due[pickups[position, ORDER]], 0.0)
-        position = clocks.earlier[position]
+    if data.lateness_weight:
+        position = clocks.last[v]
+        for _ in range(clocks.on_board[v]):
+            total += data.lateness_weight * max(back - data.due[pickups[position, ORDER]], 0.0)
+            position = clocks.earlier[position]
     return total
 
 
