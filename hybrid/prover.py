@@ -13,6 +13,7 @@ from typing import Any
 
 from planbound.hybrid.board import Board
 from planbound.hybrid.processes import PATIENCE, Child
+from planbound.hybrid.working_units import users_network
 from planbound.instances.base import Instance
 from planbound.instances.exchange import Priced
 from planbound.models.formulation import MEMORY_BUDGET
@@ -28,6 +29,7 @@ class Prover:
         self._sent: Priced | None = board.best()
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox.put((instance, task, time.time() + seconds, self._sent and self._sent.plan))
+        self._outbox.put(users_network(instance).groundwork())
         self._closing = self._ended = False
         self._cores = 1
         self.finished = False  # it did all that it was asked to

@@ -14,7 +14,7 @@ from planbound.hybrid.board import Board
 from planbound.hybrid.compromise import narrow
 from planbound.hybrid.objectives import sweep
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.working_units import prove
+from planbound.hybrid.working_units import prove, users_network
 from planbound.instances.base import Instance
 from planbound.models.task import Task
 
@@ -103,6 +103,7 @@ def main() -> None:
     relay.send("pid", os.getpid())
     relay.goal = task and task.goal
     try:
+        users_network(instance).take_over(pickle.load(messages))
         if plan:
             relay.receive(plan)
         threading.Thread(target=_listen, args=[relay, messages], daemon=True).start()

@@ -92,6 +92,12 @@ class ScaledNetwork:
         """Of any choice that is not free, or infinity."""
         raise NotImplementedError
 
+    def groundwork(self) -> Any:
+        """What took long to derive, for `take_over` in the network of another process."""
+
+    def take_over(self, groundwork: Any) -> None:
+        """From a network of the same instance and scale."""
+
 
 def least_positive(*groups: ArrayLike) -> float:
     return min(float(np.min(g, where=np.greater(g, 0), initial=inf)) for g in map(_floats, groups))

@@ -47,6 +47,8 @@ class Tiers(NamedTuple):
     charge: Floats
 
     def at(self, chosen: Any) -> "Tiers":
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool:
+            chosen = np.flatnonzero(chosen)  # once, and not for each column
         return Tiers._make(column[chosen] for column in self)
 
 

@@ -42,15 +42,17 @@ class Shelf(Generic[T]):
 
     def __init__(self, make: Callable[[int], T], room: float = KEPT_BYTES) -> None:
         self._make, self._room = make, room
-        self._kept: dict[int, T] = {}
+        self.kept: dict[int, T] = {}
 
     def __call__(self, number: int) -> T:
-        if (made := self._kept.get(number)) is None:
-            made = self._make(number)
-            if self._room > 0:
-                self._kept[number] = made
-                self._room -= _bytes(made)
+        if (made := self.kept.get(number)) is None:
+            self.keep(number, made := self._make(number))
         return made
+
+    def keep(self, number: int, made: T) -> None:
+        if self._room > 0:
+            self.kept[number] = made
+            self._room -= _bytes(made)
 
 
 class Network(ScaledNetwork):
@@ -90,6 +92,13 @@ class Network(ScaledNetwork):
             if shared
             else Shelf(lambda number: undominated(self._uncapped(number), self.weights))
         )
+
+    def groundwork(self) -> dict[int, Block]:
+        return dict(self._undominated.kept)
+
+    def take_over(self, groundwork: dict[int, Block]) -> None:
+        for number, block in groundwork.items():
+            self._undominated.keep(number, block)
 
     def whole(self, number: int) -> Block:
         return self._capped(self._uncapped(number))
