@@ -108,7 +108,8 @@ def _before_sequences(instance: Any, seconds: float) -> float:
 
 
 def _before_blocks(instance: Any, seconds: float) -> float:
-    return min(seconds / 10, 10)
+    """The proof spends the first second or two on its imports."""
+    return min(max(seconds / 10, 2), 10)
 
 
 PROBLEMS: Mapping[str, Problem] = {

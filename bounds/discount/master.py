@@ -27,6 +27,7 @@ from planbound.instances.discount.network import Network, least_by, least_of_eac
 from planbound.models.discount.arcs import above_half, lanes_from, load_unit
 
 MOST_ROUNDS = 80
+FIRST_TIERS = 4  # that enter in a round. Each brings a row for every demand that it takes.
 SOLVED = 1e-10  # blocks are proved far more closely than their sum must be
 
 
@@ -89,6 +90,7 @@ class Relaxation:
         block, first, known = self._block, self._block.inbound, self._column >= 0
         new = least_of_each(2 * first.end + above_half(block), reduced, wanted & ~known)
         new = np.union1d(new, least_of_each(first.origin, reduced, wanted & ~known))
+        new = np.sort(new[np.argsort(reduced[new])[: FIRST_TIERS + self._rounds // 2]])
         tiers = np.union1d(new, np.flatnonzero(wanted & known))
         position, lane = lanes_from(block, first.end[tiers])
         tier, lanes = tiers[position], len(block.outbound.low)

@@ -25,6 +25,7 @@ CLOSED = 1e-9
 FIRST_DELIVERIES = 4  # for each customer, in the first core
 FEWEST_CUSTOMERS = 20
 WIDENING = 3
+FIRST_CORES, SHORTEST_TURN = 0.2, 0.1  # of the time of the LP, and seconds
 
 
 class Core(NamedTuple):
@@ -91,8 +92,13 @@ class PartProof:
         return found.cost if found else inf
 
     def work(self, seconds: float, task: Task, in_all: Callable[[], float]) -> None:
-        """Go on for `seconds`. `in_all` is the time left for all blocks."""
-        block, deadline = self._network.reduced(self.number), time.monotonic() + seconds
+        """Go on for `seconds`. `in_all` is the time left for all blocks.
+
+        The LP closes most of the gap, so at first the cores get only part of the time that it took,
+        and the other blocks get their LPs sooner.
+        """
+        began, is_first = time.monotonic(), not self._prices
+        block, deadline = self._network.reduced(self.number), began + seconds
 
         def left() -> float:
             return min(deadline - time.monotonic(), in_all())
@@ -102,6 +108,9 @@ class PartProof:
             return
         self.bound = max(self.bound, prices.bound)
         self._prices = prices if left() > 0 else self._prices
+        if is_first and not task.nodes:
+            now = time.monotonic()
+            deadline = min(deadline, now + max(FIRST_CORES * (now - began), SHORTEST_TURN))
         while self.open and left() > 0:
             core = core_of(block, prices, self._size, self.cost)
             self.refusal = why_too_large(Part.nonzeros(core.block, len(core.pools.lane)), in_all())

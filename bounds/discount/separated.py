@@ -16,6 +16,7 @@ from planbound.models.task import Task
 
 SOURCE = "HiGHS on each product and period"
 WORK_PER_OFFER = 20  # times what an offer takes
+LAST_OFFER = 3  # times that, before the end: the plan has yet to be sent and checked
 FAIR_SHARES = 2  # for a block in one pass, since most need far less than one
 
 
@@ -84,7 +85,7 @@ class SeparatedProof:
     def _report(self, now: bool) -> None:
         with self._lock:
             bound = self._network.constant + fsum(proof.bound for proof in self._proofs)
-            if now or time.monotonic() > self._due or self._exchange.seconds_left() < 1:
+            if now or time.monotonic() > self._due:
                 self._offer_plan()
             self._exchange.offer_bound(bound, SOURCE)
 
@@ -96,4 +97,6 @@ class SeparatedProof:
             self._offered = cost
             plan = self._network.to_plan(p.best.routing for p in self._proofs if p.best)
             self._exchange.offer_plan(plan, SOURCE)
-        self._due = began + max(0.2, WORK_PER_OFFER * (time.monotonic() - began))
+        took = time.monotonic() - began
+        last_chance = self._exchange.seconds_left() - max(LAST_OFFER * took, 1)
+        self._due = began + took + min(max(0.2, WORK_PER_OFFER * took), last_chance)
