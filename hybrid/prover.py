@@ -28,8 +28,8 @@ class Prover:
         self._board, self._deadline = board, time.monotonic() + seconds
         self._sent: Priced | None = board.best()
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._outbox.put((instance, task, time.time() + seconds, self._sent and self._sent.plan))
-        self._outbox.put(users_network(instance).groundwork())
+        groundwork, plan = users_network(instance).groundwork(), self._sent and self._sent.plan
+        self._outbox.put((instance, groundwork, task, time.time() + seconds, plan))
         self._closing = self._ended = False
         self._cores = 1
         self.finished = False  # it did all that it was asked to

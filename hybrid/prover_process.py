@@ -98,12 +98,12 @@ def main() -> None:
     # A service manager sends SIGTERM to all processes. The parent ends this one, once it is done.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     sys.setswitchinterval(SWITCH_INTERVAL)
-    instance, task, deadline, plan = pickle.load(messages)
+    instance, groundwork, task, deadline, plan = pickle.load(messages)
     relay = Relay(instance, deadline - time.time(), pipe)
     relay.send("pid", os.getpid())
     relay.goal = task and task.goal
     try:
-        users_network(instance).take_over(pickle.load(messages))
+        users_network(instance).take_over(groundwork)
         if plan:
             relay.receive(plan)
         threading.Thread(target=_listen, args=[relay, messages], daemon=True).start()
