@@ -1,76 +1,61 @@
-"""For each set of orders, the ways to make a stop of it, by their least reduced cost."""
+"""What the prices say of every way to start a batch, to finish one, and to fetch what is left."""
 
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from planbound.bounds.multibatch.master import Relaxed
-from planbound.bounds.multibatch.sets import Sets, all_sets, cheapest_splits
-from planbound.bounds.multibatch.stops import (
-    ROLES,
-    Prices,
-    Terms,
-    lateness_cost,
-    price_from,
-    vehicle_charge,
+from planbound.bounds.multibatch.sets import Sets, cheapest_splits
+from planbound.bounds.multibatch.subsets import (
+    complete_batches,
+    new_tables,
+    price_blocks,
+    route_batches,
 )
-from planbound.compiled.jit import kernel
+from planbound.bounds.multibatch.terms import Prices, Terms
 from planbound.instances.arrays import Floats, Ints
-from planbound.instances.multibatch.network import Network
+
+MOST_CELLS = 1.2e7  # of `onward`
+PHASES = 16
 
 
 class Choices(NamedTuple):
-    """By set of orders: the pairs of supplier and vehicle, by rising least reduced cost."""
+    """All are by set of orders first, and none is above the true reduced cost."""
 
-    least: Floats
-    supplier: Ints
+    least: Floats  # of a batch with that first stop, by rising cost
+    supplier: Ints  # for each of those
     vehicle: Ints
     price: Floats
-    rest: Floats  # the least that the reduced costs of any stops for this set add up to
+    rest: Floats  # [set, phase]: of batches for just these orders, with last stops from then on
+    onward: Floats  # [kind, set on board, supplier, interval]: see `complete_batches`
+    step: float
+    phase_length: float
 
 
-def sets_and_choices(network: Network, relaxed: Relaxed) -> tuple[Sets, Choices]:
-    sets = all_sets(network)
-    price = sets.members @ relaxed.prices.order
-    allowed = sets.eligible[:, :, None] & (sets.size[:, None] <= network.room)[:, None]
-    allowed[0] = False
-    least: Floats = np.full(allowed.shape, inf)
-    _least_reduced_costs(
-        relaxed.terms,
-        relaxed.prices,
-        relaxed.times,
-        sets,
-        least,
-        np.zeros((network.vehicles, ROLES)),
+def new_choices(terms: Terms, prices: Prices, sets: Sets, intervals: int) -> Choices:
+    """No batch has a negative reduced cost at these prices, whatever the tables' rounding says."""
+    count, suppliers, kinds = len(sets.size), len(terms.pace), len(terms.room)
+    per_phase = max(min(intervals, int(MOST_CELLS / (count * suppliers * kinds))) // PHASES, 1)
+    horizon = prices.step * (prices.time_from.shape[1] - 1)
+    tables = new_tables(terms, horizon, per_phase * PHASES)
+    price_blocks(terms, prices, sets, tables)
+    price, onward = sets.members @ prices.order, np.zeros((kinds, *tables.block.shape))
+    cheapest = np.full((count, PHASES), inf)
+    first = np.full((kinds, count, suppliers), inf)
+    for kind in range(kinds):
+        route_batches(terms, prices, sets, kind, tables, cheapest)
+        complete_batches(terms, prices, sets, price, kind, tables, onward[kind], first[kind])
+    cheapest, rest = np.maximum(cheapest - price[:, None], 0), np.zeros_like(cheapest)
+    cheapest_splits(np.minimum.accumulate(cheapest[:, ::-1], axis=1)[:, ::-1].copy(), rest)
+    least = first.clip(min=0)[terms.kind].transpose(1, 2, 0).reshape(count, -1)
+    supplier, vehicle = np.divmod(np.argsort(least, axis=1, kind="stable"), len(terms.kind))
+    return Choices(
+        least=np.sort(least, axis=1).copy(),
+        supplier=supplier.copy(),
+        vehicle=vehicle.copy(),
+        price=price,
+        rest=rest,
+        onward=onward,
+        step=tables.step,
+        phase_length=per_phase * tables.step,
     )
-    least = np.where(allowed, least - price[:, None, None], inf).reshape(len(least), -1)
-    supplier, vehicle = np.divmod(np.argsort(least, axis=1, kind="stable"), network.vehicles)
-    choices = Choices(np.sort(least, axis=1), supplier, vehicle, price, np.zeros(len(least)))
-    cheapest_splits(choices.least[:, 0].copy(), choices.rest)
-    return sets, choices
-
-
-@kernel
-def _least_reduced_costs(
-    terms: Terms, prices: Prices, times: Floats, sets: Sets, least: Floats, charge: Floats
-) -> None:
-    for s in range(least.shape[1]):
-        for interval in range(len(times) - 1):
-            start, end = times[interval], times[interval + 1]
-            for v in range(least.shape[2]):
-                for role in range(ROLES):
-                    charge[v, role] = vehicle_charge(terms, prices, v, s, role, end)
-            after = price_from(prices, s, end)
-            for orders in range(1, len(least)):
-                begin = end * (1 + 1e-12) - sets.work[orders] / terms.pace[s]
-                own = price_from(prices, s, begin) - after
-                weight = terms.time_weight * sets.orders[orders]
-                for v in range(least.shape[2] if begin >= 0 else 0):
-                    for role in range(ROLES):
-                        delivery = start + terms.home[role, s] / terms.speed[v]
-                        cost = own + charge[v, role] + weight * delivery
-                        cost += prices.load[v] * sets.size[orders] if role else 0.0
-                        if cost < least[orders, s, v]:
-                            cost += lateness_cost(terms, orders, delivery)
-                            least[orders, s, v] = min(least[orders, s, v], cost)

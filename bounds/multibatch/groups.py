@@ -12,9 +12,10 @@ from planbound.instances.arrays import Floats, Ints
 from planbound.instances.loads import common_measure
 from planbound.instances.scale import MARGIN, ordinary
 
-FINEST = 40  # steps of size in the largest vehicle, and of work in the longest order
+FINEST = 60  # steps of size in the largest vehicle, and of work in the longest order
 MOST_SETS = 3_000_000
-WORK, ORDER, PARENT = range(3)
+WORK, ORDER, PARENT, TOTAL = range(4)
+WEIGHT, SIZE, START = range(3)
 
 
 class Grid(NamedTuple):
@@ -30,8 +31,17 @@ class Sets(NamedTuple):
     front: Ints  # [weight, size, k]: the sets that no other beats in both work and value, by work
     length: Ints
     value: Floats  # by set
-    link: Ints  # by set: its work, its last order, and the set without that
+    link: Ints  # by set: its work, its last order, the set without that, and its weight
     merged: Ints
+
+
+class Fronts(NamedTuple):
+    """The fronts of each group of suppliers with the same eligible orders, one after another."""
+
+    first_cell: Ints  # by group
+    cells: Ints  # by rising weight and then size: those two, and where its members start
+    members: Ints
+    used: Ints  # one number: of the sets
 
 
 def new_grid(size: Floats, work: Floats, room: float) -> Grid:
@@ -60,26 +70,42 @@ def sets_shape(grid: Grid, room: float, heaviest: int) -> tuple[int, int, int]:
 
 def new_sets(shape: tuple[int, int, int]) -> Sets:
     front, length = np.zeros(shape, np.int64), np.zeros(shape[:2], np.int64)
-    link, merged = np.zeros((MOST_SETS, 3), np.int64), np.zeros(shape[2], np.int64)
+    link, merged = np.zeros((MOST_SETS, 4), np.int64), np.zeros(shape[2], np.int64)
     return Sets(front, length, np.zeros(MOST_SETS), link, merged)
+
+
+def new_fronts(groups: int, shape: tuple[int, int, int]) -> Fronts:
+    cells = np.zeros((min(groups * shape[0] * shape[1], MOST_SETS) + 1, 3), np.int64)
+    members, used = np.zeros(MOST_SETS, np.int64), np.zeros(1, np.int64)
+    return Fronts(np.zeros(groups + 1, np.int64), cells, members, used)
+
+
+def contenders(grid: Grid, value: Floats, class_of: Ints, room: int) -> Ints:
+    """The orders by falling value, with no more of a class than one stop can hold."""
+    orders = np.lexsort((class_of, -value))
+    starts = np.flatnonzero(np.diff(class_of[orders], prepend=-1))
+    copies = np.arange(len(orders)) - starts.repeat(np.diff(starts, append=len(orders))) + 1
+    return orders[copies * grid.size[orders] <= room]
 
 
 def orders_of(sets: Sets, number: int) -> list[int]:
     orders = []
     while number:
-        _, order, number = sets.link[number].tolist()
+        _, order, number, _ = sets.link[number].tolist()
         orders.append(order)
     return orders
 
 
 @kernel
-def fill_sets(grid: Grid, orders: Ints, weight: Ints, value: Floats, sets: Sets) -> bool:
+def fill_sets(
+    grid: Grid, orders: Ints, weight: Ints, value: Floats, sets: Sets, fronts: Fronts, group: int
+) -> bool:
     """A knapsack over the given orders. Set 0 is the empty one. False if room ran out."""
     totals, sizes = sets.length.shape
     for total in range(totals):
         for size in range(sizes):
             sets.length[total, size] = total == 0 and size == 0
-    used = 1
+    used = fronts.used[0]
     for order in orders:
         for total in range(totals - 1, weight[order] - 1, -1):
             for size in range(grid.size[order], sizes):
@@ -87,6 +113,16 @@ def fill_sets(grid: Grid, orders: Ints, weight: Ints, value: Floats, sets: Sets)
                     if used + len(sets.merged) > len(sets.value):
                         return False
                     used = _merge(grid, sets, total, size, order, weight[order], value[order], used)
+    fronts.used[0], cell = used, fronts.first_cell[group]
+    for total in range(1, totals):
+        for size in range(sizes):
+            start, length = fronts.cells[cell, START], sets.length[total, size]
+            for k in range(length):
+                fronts.members[start + k] = sets.front[total, size, k]
+            fronts.cells[cell, WEIGHT], fronts.cells[cell, SIZE] = total, size
+            cell += length > 0
+            fronts.cells[cell, START] = start + length
+    fronts.first_cell[group + 1] = cell
     return True
 
 
@@ -105,11 +141,8 @@ def _merge(
             number, a = own[a], a + 1
         else:
             number, sets.value[used] = used, value
-            sets.link[used, WORK], sets.link[used, ORDER], sets.link[used, PARENT] = (
-                work,
-                order,
-                grown[b],
-            )
+            link = sets.link[used]
+            link[WORK], link[ORDER], link[PARENT], link[TOTAL] = work, order, grown[b], total
             b += 1
         if sets.value[number] > highest:
             sets.merged[kept], highest, kept = number, sets.value[number], kept + 1

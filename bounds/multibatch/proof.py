@@ -4,19 +4,20 @@ from collections.abc import Callable
 from math import inf
 from weakref import WeakKeyDictionary
 
-from planbound.bounds.multibatch.batches import bound_by_batches
-from planbound.bounds.multibatch.branching import branch
-from planbound.bounds.multibatch.master import Relaxed, relax
-from planbound.bounds.multibatch.sets import is_small
+from planbound.bounds.multibatch.branching import Priced, branch
+from planbound.bounds.multibatch.choices import new_choices
+from planbound.bounds.multibatch.refinement import ever_finer
+from planbound.bounds.multibatch.sets import all_sets, is_small
+from planbound.bounds.multibatch.terms import new_terms
 from planbound.instances.exchange import Exchange
 from planbound.instances.multibatch import Instance, generate
 from planbound.instances.multibatch.network import Network
 from planbound.instances.scale import MARGIN
 from planbound.models.task import Task
 
-FIRST_SLICES = 40  # of branching, which proves most instances of up to 8 orders
+BRANCHINGS = {1: (64, 5), 2: (512, inf)}  # after a master: the tables' intervals, and the slices
 
-_RELAXED: WeakKeyDictionary[Network, Relaxed] = WeakKeyDictionary()
+_PRICED: WeakKeyDictionary[Network, Priced] = WeakKeyDictionary()
 
 
 def prove(network: Network, exchange: Exchange, task: Task) -> None:
@@ -37,9 +38,7 @@ def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
     """Run every kernel once."""
     instance = generate("o6s2v2", 0)
     network, exchange = Network.of(instance), new_exchange(instance)
-    if relaxed := relax(network, exchange):
-        bound_by_batches(network, relaxed, exchange)
-        branch(network, relaxed, exchange, slices=1, cap=inf)
+    _bound(network, exchange, Task("strong", False, 0, nodes=1))
 
 
 def _most_fuel(network: Network, task: Task) -> float:
@@ -47,15 +46,16 @@ def _most_fuel(network: Network, task: Task) -> float:
 
 
 def _bound(network: Network, exchange: Exchange, task: Task) -> None:
-    # A cap on fuel changes no price, so the steps of a frontier share one relaxation.
-    if network not in _RELAXED and (relaxed := relax(network, exchange)):
-        _RELAXED[network] = relaxed
-    known = _RELAXED.get(network)
-    if not (known and is_small(network)):
+    """A cap on fuel changes no price, so the steps of a frontier share them."""
+    slices, cap = task.nodes or inf, _most_fuel(network, task)
+    if known := _PRICED.get(network):
+        branch(network, known, exchange, slices, cap)
         return
-    slices = task.nodes or inf
-    if task.cap is not None:
-        branch(network, known, exchange, slices, _most_fuel(network, task))
-    elif not branch(network, known, exchange, min(FIRST_SLICES, slices), inf):
-        bound_by_batches(network, known, exchange)
-        branch(network, known, exchange, slices, inf)
+    for level, prices in enumerate(ever_finer(network, exchange)):
+        if is_small(network) and level in BRANCHINGS:
+            terms, sets = new_terms(network), all_sets(network)
+            intervals, most_slices = BRANCHINGS[level]
+            known = Priced(terms, prices, sets, new_choices(terms, prices, sets, intervals))
+            if branch(network, known, exchange, min(most_slices, slices), cap) or most_slices == inf:
+                _PRICED[network] = known
+                return

@@ -1,4 +1,4 @@
-"""Tables over every set of orders, for instances of about a dozen orders at most."""
+"""Tables over every set of orders, for instances of few orders."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from planbound.bounds.multibatch.counting import least_fuel
 from planbound.compiled.jit import kernel
-from planbound.instances.arrays import Flags, Floats
+from planbound.instances.arrays import Floats, Ints
 from planbound.instances.multibatch.network import Network
 
-MOST_ORDERS, MOST_STOPS = 12, 1_000_000
+MOST_ORDERS, MOST_VEHICLES = 16, 62
+MOST_STOPS, MOST_PAIRS = 1_000_000, 1.5e8
 
 
 class Sets(NamedTuple):
@@ -18,17 +19,21 @@ class Sets(NamedTuple):
     size: Floats
     work: Floats
     fuel: Floats  # the least to fetch it
-    eligible: Flags  # by supplier
+    eligible: Ints  # by supplier: its orders, as bits
 
 
 def is_small(network: Network) -> bool:
-    stops = network.suppliers * network.vehicles * 2 ** min(network.orders, 30)
-    return network.orders <= MOST_ORDERS and stops <= MOST_STOPS
+    if network.orders > MOST_ORDERS or network.vehicles > MOST_VEHICLES:
+        return False
+    stops = network.suppliers * network.vehicles * 2**network.orders
+    # Of a set on board and one that is picked up, for each interval of a table:
+    pairs = network.vehicles * 2**network.orders * (1.5 ** network.eligible.sum(axis=0)).sum()
+    return stops <= MOST_STOPS and pairs <= MOST_PAIRS
 
 
 def all_sets(network: Network) -> Sets:
     members = (np.arange(2**network.orders)[:, None] >> np.arange(network.orders) & 1).astype(float)
-    size, eligible = members @ network.size, members @ ~network.eligible == 0
+    size, eligible = members @ network.size, (1 << np.arange(network.orders)) @ network.eligible
     return Sets(
         members,
         members.sum(axis=1),
@@ -41,9 +46,15 @@ def all_sets(network: Network) -> Sets:
 
 @kernel
 def cheapest_splits(cost: Floats, least: Floats) -> None:
-    """For each set, the least total cost of parts that make it up."""
+    """For each set and each column of costs, the least total of parts that make the set up."""
     for whole in range(1, len(least)):
-        least[whole], part = np.inf, whole
-        while part:
-            least[whole] = min(least[whole], cost[part] + least[whole ^ part])
-            part = (part - 1) & whole
+        first = whole & -whole
+        others = companions = whole ^ first
+        for column in range(least.shape[1]):
+            least[whole, column] = cost[first, column] + least[others, column]
+        while companions:
+            part = companions | first
+            for column in range(least.shape[1]):
+                total = cost[part, column] + least[whole ^ part, column]
+                least[whole, column] = min(least[whole, column], total)
+            companions = (companions - 1) & others

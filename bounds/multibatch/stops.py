@@ -1,98 +1,100 @@
-"""What a stop is charged, by its role in its batch, and the prices of time."""
+"""The best stops at one supplier and time, which are worked out when a route first gets there.
+
+A stop at *point* k is picked up within k steps, and priced as if at the latest. Prices never rise,
+so that cannot overcharge. The point after the horizon stands for all later times, which are free.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planbound.compiled.jit import inner, lowest_bit
-from planbound.instances.arrays import Floats
-from planbound.instances.multibatch.network import Network
+from planbound.bounds.multibatch.groups import SIZE, START, WEIGHT, WORK, Fronts, Grid, Sets
+from planbound.bounds.multibatch.terms import Prices, Terms, price_from
+from planbound.compiled.jit import inner
+from planbound.instances.arrays import Floats, Ints
 
-NOT_LAST, NOT_FIRST = 1, 2  # the bits of a role
-ROLES = 4
-
-
-class Terms(NamedTuple):
-    """Distances are by [role, supplier], and none is more than the true one."""
-
-    before: Floats  # the stop's share of the leg to it
-    after: Floats  # and of the leg from it; two shares of one leg add up to no more than the leg
-    arrival: Floats  # driven before it
-    home: Floats  # still to drive after it
-    pace: Floats
-    speed: Floats
-    fuel: Floats
-    room: Floats
-    time_weight: float
-    fuel_weight: float
-    due: Floats  # by order
-    lateness_rate: float  # 0 without due times
+MOST_STOPS = 2_000_000
+UNKNOWN = -1
 
 
-class Prices(NamedTuple):
-    order: Floats
-    balance: Floats  # by vehicle: of a first stop, against a last one
-    load: Floats  # by vehicle: of a unit in a batch of several stops
-    edges: Floats  # of the periods in which time has one price
-    time_from: Floats  # [supplier, then vehicle, edge]: the price of all its time from the edge on
+class Stops(NamedTuple):
+    grid: Grid
+    sets: Sets
+    fronts: Fronts
+    group: Ints  # by supplier: that of its fronts
+    span: Ints  # [supplier, point]: where its stops start and end in the next two, or UNKNOWN
+    gain: Floats  # the value of its orders, less the price of its block
+    stop: Ints  # its weight, size and set
+    used: Ints  # one number
+    rival: Floats  # by size
 
 
-def new_terms(network: Network) -> Terms:
-    (out, back), distance = network.shortest_ways, network.distance
-    between = distance[:-1, :-1] + np.diag(np.full(network.suppliers, np.inf))
-    alone = network.suppliers == 1
-    after = np.zeros(1) if alone else between.min(axis=1) / 2
-    before = np.zeros(1) if alone else (between - after[:, None]).min(axis=0)
-    direct_out, direct_home = distance[-1, :-1], distance[:-1, -1]
-    via_out, via_home = (out[:, None] + between).min(axis=0), (between + back).min(axis=1)
-    return Terms(
-        before=np.array([direct_out, direct_out, before, before]),
-        after=np.array([direct_home, after, direct_home, after]),
-        arrival=np.array([direct_out, via_out if alone else direct_out, via_out, via_out]),
-        home=np.array([direct_home, via_home, direct_home, via_home]).clip(max=1e30),
-        pace=network.pace,
-        speed=network.speed,
-        fuel=network.fuel,
-        room=network.room,
-        time_weight=network.time_weight,
-        fuel_weight=network.fuel_weight,
-        due=network.due,
-        lateness_rate=float(network.time_weight * network.lateness_weight * network.has_dues),
-    )
+def new_stops(grid: Grid, sets: Sets, fronts: Fronts, group: Ints, steps: int) -> Stops:
+    span, rival = np.zeros((len(group), steps + 2, 2), np.int64), np.zeros(sets.length.shape[1])
+    gain, stop = np.zeros(MOST_STOPS), np.zeros((MOST_STOPS, 3), np.int64)
+    return Stops(grid, sets, fronts, group, span, gain, stop, np.zeros(1, np.int64), rival)
 
 
 @inner
-def lateness_cost(terms: Terms, orders: int, delivery: float) -> float:
-    """Of a set of orders, given as bits."""
-    late = 0.0
-    while orders and terms.lateness_rate:
-        late += max(delivery - terms.due[lowest_bit(orders)], 0.0)
-        orders &= orders - 1
-    return terms.lateness_rate * late
+def best_by_size(
+    terms: Terms,
+    prices: Prices,
+    stops: Stops,
+    s: int,
+    point: int,
+    per_weight: float,
+    gain: Floats,
+    chosen: Ints,
+) -> None:
+    """Fill in each size's best gain and set, if delivery costs so much for each unit of weight."""
+    if stops.span[s, point, 0] == UNKNOWN:
+        _work_out(terms, prices, stops, s, point)
+    for size in range(len(gain)):
+        gain[size] = -np.inf
+    for k in range(stops.span[s, point, 0], stops.span[s, point, 1]):
+        size, net = stops.stop[k, 1], stops.gain[k] - per_weight * stops.stop[k, 0]
+        if size < len(gain) and net > gain[size]:
+            gain[size], chosen[size] = net, stops.stop[k, 2]
 
 
 @inner
-def price_from(prices: Prices, resource: int, time: float) -> float:
-    """Of all of a supplier's or a vehicle's time from this moment on."""
-    low, high = 0, len(prices.edges) - 1
-    if time >= prices.edges[high]:
-        return 0.0
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if prices.edges[middle] <= time else (low, middle)
-    share = (max(time, 0.0) - prices.edges[low]) / (prices.edges[high] - prices.edges[low])
-    return (1 - share) * prices.time_from[resource, low] + share * prices.time_from[resource, high]
+def _work_out(terms: Terms, prices: Prices, stops: Stops, s: int, point: int) -> None:
+    """A stop is left out if one that is no larger and no heavier gains as much at the earliest
+    delivery, and so at every later one."""
+    fronts, sets, rival, group = stops.fronts, stops.sets, stops.rival, stops.group[s]
+    if stops.used[0] + sets.length.size > len(stops.gain):
+        _forget(stops)
+    end = point * prices.step * (1 + 1e-12) if point < prices.time_from.shape[1] else 1e30
+    after, per_step = price_from(prices, s, end), stops.grid.work_step / terms.pace[s]
+    per_weight, used = terms.time_weight * (point - 1) * prices.step, stops.used[0]
+    for size in range(len(rival)):
+        rival[size] = -np.inf
+    for cell in range(fronts.first_cell[group], fronts.first_cell[group + 1]):
+        weight, size = fronts.cells[cell, WEIGHT], fronts.cells[cell, SIZE]
+        best, highest = 0, rival[size] + per_weight * weight
+        first, last = fronts.cells[cell, START], fronts.cells[cell + 1, START]
+        most = sets.value[fronts.members[last - 1]]
+        for k in range(first, last):
+            number = fronts.members[k]
+            begin = end - sets.link[number, WORK] * per_step
+            block = price_from(prices, s, begin) - after
+            if begin < 0 or most - block <= highest:
+                break
+            if sets.value[number] - block > highest:
+                best, highest = number, sets.value[number] - block
+        if best:
+            stops.gain[used] = highest
+            stops.stop[used, 0], stops.stop[used, 1], stops.stop[used, 2] = weight, size, best
+            used += 1
+            for larger in range(size, len(rival)):
+                rival[larger] = max(rival[larger], highest - per_weight * weight)
+    stops.span[s, point, 0], stops.span[s, point, 1] = stops.used[0], used
+    stops.used[0] = used
 
 
 @inner
-def vehicle_charge(terms: Terms, prices: Prices, v: int, s: int, role: int, end: float) -> float:
-    """The part of a stop's reduced cost that its orders do not change, if it ends by this time."""
-    before, after, resource = terms.before[role, s], terms.after[role, s], len(terms.pace) + v
-    if end * terms.speed[v] * (1 + 1e-12) < terms.arrival[role, s]:
-        return np.inf
-    charge = terms.fuel_weight * terms.fuel[v] * (before + after)
-    charge += price_from(prices, resource, end - before / terms.speed[v])
-    charge -= price_from(prices, resource, end + after / terms.speed[v])
-    if role == NOT_LAST:
-        charge -= prices.balance[v] + prices.load[v] * terms.room[v]
-    return charge + prices.balance[v] if role == NOT_FIRST else charge
+def _forget(stops: Stops) -> None:
+    stops.used[0] = 0
+    for s in range(stops.span.shape[0]):
+        for point in range(stops.span.shape[1]):
+            stops.span[s, point, 0] = UNKNOWN

@@ -1,57 +1,65 @@
 """The rows that hold each supplier and vehicle to the time that it has, period by period."""
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from planbound.bounds.multibatch.terms import Prices, Terms
 from planbound.instances.arrays import Floats
 from planbound.instances.exchange import Exchange
 from planbound.instances.multibatch.network import Network
 from planbound.instances.scale import OUTLYING, ordinary
 
-PERIOD = 1.08  # the ratio of an end to its start
+
+class Resolution(NamedTuple):
+    steps: int  # up to the horizon
+    periods: int  # in each of which time has one price
+
+
+def horizon_of(network: Network, exchange: Exchange) -> float:
+    """Time is free beyond it, so any horizon is valid. It should cover the good plans."""
+    trip = 2 * ordinary(network.shortest_ways[0]).mean() / ordinary(network.speed).mean()
+    batches = 1 + network.size.sum() / network.room.sum()
+    last = 3 * (network.work.sum() / ordinary(network.pace).sum() + batches * trip)
+    if best := exchange.best():
+        reached = 1.3 * network.timetable(network.to_schedule(best.plan)).delivery.max()
+        last = min(reached, OUTLYING * last) or reached  # a first plan may be far from good
+    return float(last) or 1.0
 
 
 class Timeline:
-    """Resources are the suppliers, then the vehicles.
+    """Periods are whole steps, and longer later, when fewer orders wait."""
 
-    Time is free beyond the horizon, so any horizon is valid. It should cover the good plans.
-    """
+    def __init__(self, terms: Terms, horizon: float, resolution: Resolution) -> None:
+        self.horizon, self.steps, self.step = horizon, resolution.steps, horizon / resolution.steps
+        shares = np.linspace(0, 1, resolution.periods + 1) ** 1.5
+        self.edges = np.unique(np.rint(shares * self.steps)).astype(np.int64)
+        self._suppliers, self._lengths = len(terms.pace), np.diff(self.edges) * self.step
+        self._numbers = np.append(np.ones(len(terms.pace)), np.bincount(terms.kind))
+        self.shape = len(self._numbers), len(self._lengths)
+        self.limits = [(-inf, number) for number in self._numbers.repeat(self.shape[1]).tolist()]
 
-    def __init__(self, network: Network, exchange: Exchange) -> None:
-        trip = 2 * ordinary(network.shortest_ways[0]).mean() / ordinary(network.speed).mean()
-        batches = 1 + network.size.sum() / network.room.sum()
-        last = 3 * (network.work.sum() / ordinary(network.pace).sum() + batches * trip)
-        if best := exchange.best():
-            reached = 1.3 * network.timetable(network.to_schedule(best.plan)).delivery.max()
-            last = min(reached, OUTLYING * last) or reached  # a first plan may be far from good
-        self.horizon = float(last) or 1.0
-        self.edges = np.append(0.0, geometric(self.horizon / 50, self.horizon, PERIOD))
-        self.lengths = np.diff(self.edges)
-        self._shape = network.suppliers + network.vehicles, len(self.lengths)
-        self.limits = [(-inf, 1.0)] * (self._shape[0] * self._shape[1])
-
-    def carries(self, resources: int) -> sparse.sparray:
-        """Columns that let the first resources use spare time later, so their prices never rise."""
-        periods = len(self.lengths)
-        diagonals = [np.ones(periods - 1), -self.lengths[:-1] / self.lengths[1:]]
+    def carries(self) -> sparse.sparray:
+        """Columns that let suppliers use spare time later, so that their prices never rise."""
+        periods = self.shape[1]
+        diagonals = [np.ones(periods - 1), -self._lengths[:-1] / self._lengths[1:]]
         carry = sparse.diags_array(diagonals, offsets=[0, -1], shape=(periods, periods - 1))
-        return sparse.kron(sparse.eye_array(self._shape[0], resources), carry)
+        return sparse.kron(sparse.eye_array(self.shape[0], self._suppliers), carry)
 
-    def prices_from(self, duals: Floats, falling: int) -> Floats:
-        """For each resource and edge, the price of all its time from there on."""
-        rates = (-duals.reshape(self._shape) / self.lengths)[:, ::-1]
-        rates[:falling] = np.maximum.accumulate(rates[:falling], axis=1)  # against LP tolerances
-        return np.pad((rates * self.lengths[::-1]).cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+    def prices(self, of_orders: Floats, duals: Floats) -> Prices:
+        rates, lines = (-duals.reshape(self.shape) / self._lengths)[:, ::-1], self._suppliers
+        rates[:lines] = np.maximum.accumulate(rates[:lines], axis=1)  # against LP tolerances
+        by_step = rates.repeat(np.diff(self.edges)[::-1], axis=1) * self.step
+        time_from = np.zeros((self.shape[0], self.steps + 1))
+        time_from[:, :-1] = by_step.cumsum(axis=1)[:, ::-1]
+        return Prices(of_orders, self.step, time_from, float(self._numbers @ time_from[:, 0]))
 
-    def entries(self, *uses: tuple[int, float, float]) -> Floats:
-        """Of a column that uses resources from a start to an end."""
-        busy = np.zeros(self._shape)
-        for resource, start, end in uses:
-            busy[resource] += np.diff(self.edges.clip(start, end))
-        return (busy / self.lengths).ravel()
-
-
-def geometric(first: float, last: float, ratio: float) -> Floats:
-    return np.geomspace(first, last, int(np.log(last / first) / np.log(ratio)) + 2)
+    def entries(self, uses: Floats, columns: int) -> sparse.sparray:
+        """Each use is a column, a resource, a start and an end."""
+        column, resource = uses[:, :2].astype(np.int64).T
+        busy = np.diff((self.edges * self.step).clip(uses[:, 2:3], uses[:, 3:])) / self._lengths
+        use, period = np.nonzero(busy > 1e-8)
+        places = resource[use] * self.shape[1] + period, column[use]
+        return sparse.coo_array((busy[use, period], places), (len(self.limits), columns))
