@@ -145,7 +145,11 @@ def _explore(known: Priced, search: Pass) -> int:
     """Depth first, for one slice. It goes on where the last one has stopped."""
     nodes, depth = search.nodes, search.depth[0]
     for _ in range(STEPS_PER_SLICE):
-        orders, choice, goes_on = nodes.subset[depth], nodes.tried[depth] >> 1, nodes.tried[depth] & 1
+        orders, choice, goes_on = (
+            nodes.subset[depth],
+            nodes.tried[depth] >> 1,
+            nodes.tried[depth] & 1,
+        )
         start = choice - nodes.onward_choices[depth]  # the rank of a first stop, from 0
         if not orders:  # all subsets have been tried
             if not depth:
@@ -274,7 +278,9 @@ def _waste(known: Priced, search: Pass, left: int, clock: float) -> float:
     for v in range(len(terms.kind)):
         soonest = clock - search.longest_out / terms.speed[terms.kind[v]]
         if soonest > vehicles.free[v] and not vehicles.on_board[v]:
-            waste -= vehicles.credit[v] + price_from(prices, len(terms.pace) + terms.kind[v], soonest)
+            waste -= vehicles.credit[v] + price_from(
+                prices, len(terms.pace) + terms.kind[v], soonest
+            )
     return waste
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner, kernel
-from planbound.instances.arrays import Floats, Ints
+from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.instances.loads import common_measure
 from planbound.instances.scale import MARGIN, ordinary
 
@@ -27,6 +27,14 @@ class Grid(NamedTuple):
     work_step: float
 
 
+class Offer(NamedTuple):
+    """By order."""
+
+    weight: Ints
+    value: Floats
+    is_worthwhile: Flags  # if not, no set gains by it, but a stop may need one order
+
+
 class Sets(NamedTuple):
     front: Ints  # [weight, size, k]: the sets that no other beats in both work and value, by work
     length: Ints
@@ -40,7 +48,9 @@ class Fronts(NamedTuple):
 
     first_cell: Ints  # by group
     cells: Ints  # by rising weight and then size: those two, and where its members start
-    members: Ints
+    members: Ints  # sets
+    work: Ints  # by member
+    value: Floats
     used: Ints  # one number: of the sets
 
 
@@ -68,6 +78,12 @@ def sets_shape(grid: Grid, room: float, heaviest: int) -> tuple[int, int, int]:
     return heaviest * count + 1, steps + 1, count * int(spread) + 1
 
 
+def most_work(grid: Grid, shape: tuple[int, int, int]) -> int:
+    """Of any set."""
+    count = np.searchsorted(np.sort(grid.size).cumsum(), shape[1] - 1, side="right")
+    return int(np.sort(grid.work)[::-1][:count].sum())
+
+
 def new_sets(shape: tuple[int, int, int]) -> Sets:
     front, length = np.zeros(shape, np.int64), np.zeros(shape[:2], np.int64)
     link, merged = np.zeros((MOST_SETS, 4), np.int64), np.zeros(shape[2], np.int64)
@@ -76,8 +92,8 @@ def new_sets(shape: tuple[int, int, int]) -> Sets:
 
 def new_fronts(groups: int, shape: tuple[int, int, int]) -> Fronts:
     cells = np.zeros((min(groups * shape[0] * shape[1], MOST_SETS) + 1, 3), np.int64)
-    members, used = np.zeros(MOST_SETS, np.int64), np.zeros(1, np.int64)
-    return Fronts(np.zeros(groups + 1, np.int64), cells, members, used)
+    (members, work), used = np.zeros((2, MOST_SETS), np.int64), np.zeros(1, np.int64)
+    return Fronts(np.zeros(groups + 1, np.int64), cells, members, work, np.zeros(MOST_SETS), used)
 
 
 def contenders(grid: Grid, value: Floats, class_of: Ints, room: int) -> Ints:
@@ -98,7 +114,7 @@ def orders_of(sets: Sets, number: int) -> list[int]:
 
 @kernel
 def fill_sets(
-    grid: Grid, orders: Ints, weight: Ints, value: Floats, sets: Sets, fronts: Fronts, group: int
+    grid: Grid, orders: Ints, offer: Offer, sets: Sets, fronts: Fronts, group: int
 ) -> bool:
     """A knapsack over the given orders. Set 0 is the empty one. False if room ran out."""
     totals, sizes = sets.length.shape
@@ -107,18 +123,21 @@ def fill_sets(
             sets.length[total, size] = total == 0 and size == 0
     used = fronts.used[0]
     for order in orders:
-        for total in range(totals - 1, weight[order] - 1, -1):
+        weight, value = offer.weight[order], offer.value[order]
+        for total in range(totals - 1 if offer.is_worthwhile[order] else weight, weight - 1, -1):
             for size in range(grid.size[order], sizes):
-                if sets.length[total - weight[order], size - grid.size[order]]:
+                if sets.length[total - weight, size - grid.size[order]]:
                     if used + len(sets.merged) > len(sets.value):
                         return False
-                    used = _merge(grid, sets, total, size, order, weight[order], value[order], used)
+                    used = _merge(grid, sets, total, size, order, weight, value, used)
     fronts.used[0], cell = used, fronts.first_cell[group]
     for total in range(1, totals):
         for size in range(sizes):
             start, length = fronts.cells[cell, START], sets.length[total, size]
             for k in range(length):
-                fronts.members[start + k] = sets.front[total, size, k]
+                number = fronts.members[start + k] = sets.front[total, size, k]
+                fronts.work[start + k] = sets.link[number, WORK]
+                fronts.value[start + k] = sets.value[number]
             fronts.cells[cell, WEIGHT], fronts.cells[cell, SIZE] = total, size
             cell += length > 0
             fronts.cells[cell, START] = start + length

@@ -13,22 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planbound.bounds.multibatch.completion import Completion, bound_completions, new_completion
 from planbound.bounds.multibatch.groups import TOTAL
+from planbound.bounds.multibatch.setting import Roads, Setting, point_of, vehicle_price
 from planbound.bounds.multibatch.stops import Stops, best_by_size
-from planbound.bounds.multibatch.terms import Prices, Terms, price_from
-from planbound.bounds.neighbourhoods import Neighbourhoods, carried_memory
+from planbound.bounds.multibatch.terms import Prices, Terms
+from planbound.bounds.neighbourhoods import carried_memory
 from planbound.compiled.heap import Heap, new_heap, pop, push
 from planbound.compiled.jit import any_int, inner, kernel
 from planbound.instances.arrays import Floats, Ints
 
 MOST_LABELS, LONGEST_ROUTE = 20_000, 40
+RIVAL = 0.7  # of the least reduced cost so far: what another batch must reach
+OVERSHOOT = 1.02  # of a surcharge, so that it has to rise less often
 SUPPLIER, MEMORY, PARENT, DEPTH = range(4)
-
-
-class Roads(NamedTuple):
-    near: Neighbourhoods
-    out: Floats  # by supplier: the shortest way from the factory
-    home: Floats
 
 
 class Labels(NamedTuple):
@@ -41,8 +39,8 @@ class Labels(NamedTuple):
     left: Floats  # and with it
     gain: Floats  # by size: of a stop
     chosen: Ints
-    best_stop: Floats  # the same, of any supplier
-    most_gain: Floats  # by size: of any stops
+    hope: Floats  # by supplier
+    bounds: Completion
 
 
 class Found(NamedTuple):
@@ -54,17 +52,9 @@ class Found(NamedTuple):
     stops: Ints  # by stop: the supplier and the set
 
 
-class Setting(NamedTuple):
-    kind: int
-    interval: int
-    period: int
-    per_weight: float  # the cost of delivery
-    loads: int  # that the vehicle can have
-
-
 def new_labels(roads: Roads, loads: int) -> Labels:
     memories = 1 << roads.near.members.shape[1] - 1
-    arrived, left = np.zeros((2, len(roads.out), memories, loads))
+    arrived, left = np.zeros((2, len(roads.way) - 1, memories, loads))
     return Labels(
         np.zeros((MOST_LABELS, 4), np.int64),
         np.zeros(MOST_LABELS),
@@ -75,7 +65,8 @@ def new_labels(roads: Roads, loads: int) -> Labels:
         left,
         np.zeros(loads),
         np.zeros(loads, np.int64),
-        *np.zeros((2, loads)),
+        np.zeros(len(arrived)),
+        new_completion(len(arrived), loads),
     )
 
 
@@ -86,110 +77,127 @@ def new_found(shape: tuple[int, int], limit: float) -> Found:
 
 @kernel
 def label_batches(
-    terms: Terms, prices: Prices, roads: Roads, stops: Stops, at: Setting, labels: Labels, found: Found
+    terms: Terms,
+    prices: Prices,
+    roads: Roads,
+    stops: Stops,
+    runs: Ints,
+    surcharge: float,
+    least_rise: float,
+    most_labels: int,
+    labels: Labels,
+    found: Found,
+) -> float:
+    """Improve `found`. Each run is a kind, an interval, its period and the number of loads.
+
+    With a `least_rise`, the surcharge on each unit of weight rises until no batch has a negative
+    reduced cost (Dinkelbach 1967). Returns it, or infinity if that could not be shown.
+    """
+    run = 0
+    while run < len(runs):
+        per_weight = terms.time_weight * runs[run, 1] * prices.step + surcharge
+        at = Setting(runs[run, 0], runs[run, 1], runs[run, 2], per_weight, runs[run, 3])
+        least, is_complete = _label(terms, prices, roads, stops, at, most_labels, labels, found)
+        if not least_rise or (is_complete and not least):
+            run += 1
+        elif least:
+            surcharge += least_rise - OVERSHOOT * least
+        elif surcharge < 1e100:  # too many labels, such as those of a cycle that gains
+            surcharge = 2 * surcharge + 100 * least_rise
+        else:
+            return np.inf
+    return surcharge
+
+
+@inner
+def _label(
+    terms: Terms,
+    prices: Prices,
+    roads: Roads,
+    stops: Stops,
+    at: Setting,
+    most: int,
+    labels: Labels,
+    found: Found,
 ) -> tuple[float, bool]:
-    """Improve `found`. Returns the least reduced cost per weight of the batches that it has met,
-    and whether it has met the best of all, if that is negative."""
-    suppliers, rate = len(terms.pace), terms.fuel_weight * terms.fuel[at.kind]
-    _start(terms, prices, roads, stops, at, labels)
-    count, least = any_int(1), 0.0
-    while _queue_suppliers(terms, prices, roads, at, labels, count - 1):
+    """The least reduced cost per weight that it has met, and whether it has run to the end."""
+    bound_completions(terms, prices, roads, stops, at, labels.bounds)
+    labels.link[0, SUPPLIER], labels.waiting.size[0] = len(terms.pace), 0  # at the factory
+    for load in range(at.loads):
+        labels.cost[0, load] = np.inf if load else 0.0
+    count, least, limit = any_int(1), 0.0, 0.0
+    while _queue_suppliers(terms, prices, roads, at, labels, count - 1, limit):
+        if count == 1 and labels.waiting.size[0]:
+            _forget(labels, at.loads)
         while True:
             if not labels.waiting.size[0]:
                 return least, True
-            parent, s = divmod(pop(labels.waiting), suppliers)
-            if _extend(terms, prices, roads, stops, at, labels, parent, s, count):
+            parent, s = divmod(pop(labels.waiting), len(terms.pace))
+            if _extend(terms, prices, roads, stops, at, labels, parent, s, count, limit):
                 break
-        out = terms.distance[-1, s]
-        price, back = _vehicle(terms, prices, at, labels.driven[count] + out)
-        load = 0
+        out, load = terms.distance[-1, s], 0
+        price, back = vehicle_price(terms, prices, at, labels.driven[count] + out)
         for other in range(at.loads):
             load = other if labels.cost[count, other] < labels.cost[count, load] else load
-        cost = labels.cost[count, load] + rate * out + price
+        cost = labels.cost[count, load] + terms.fuel_weight * terms.fuel[at.kind] * out + price
         if cost < 0:
-            least = min(least, cost / _record(stops, at, labels, count, load, cost, back, found))
+            weight = _record(stops, at, labels, count, load, cost, back, found)
+            least, limit = min(least, cost / weight), min(limit, RIVAL * cost)
         count += 1
-        if count == MOST_LABELS or labels.link[count - 1, DEPTH] == LONGEST_ROUTE:
+        if count == most or labels.link[count - 1, DEPTH] == LONGEST_ROUTE:
             break
     return least, False
 
 
 @inner
-def _start(
-    terms: Terms, prices: Prices, roads: Roads, stops: Stops, at: Setting, labels: Labels
-) -> None:
-    """Label 0 is at the factory. No stop gains more than it would as the last one."""
-    best, gain, most = labels.best_stop, labels.gain[: at.loads], labels.most_gain
-    labels.link[0, SUPPLIER], labels.waiting.size[0] = len(terms.pace), 0
-    for load in range(at.loads):
-        labels.cost[0, load], best[load] = np.inf if load else 0.0, 0.0
-    for s in range(len(terms.pace)):
-        point = _point(terms, prices, at, roads.home[s])
-        if point > 0:
-            best_by_size(terms, prices, stops, s, point, at.per_weight, gain, labels.chosen)
-            for size in range(at.loads):
-                best[size] = max(best[size], gain[size])
+def _forget(labels: Labels, loads: int) -> None:
+    for s in range(labels.left.shape[0]):
         for memory in range(labels.left.shape[1]):
-            for load in range(at.loads):
+            for load in range(loads):
                 labels.arrived[s, memory, load] = labels.left[s, memory, load] = np.inf
-    for load in range(at.loads):
-        most[load] = np.inf if best[0] else 0.0
-        for size in range(1, load + 1):
-            most[load] = max(most[load], most[load - size] + best[size])
 
 
 @inner
-def _point(terms: Terms, prices: Prices, at: Setting, driven: float) -> int:
-    if at.interval == prices.time_from.shape[1] - 1:
-        return at.interval + 1
-    steps = driven / terms.speed[at.kind] / prices.step * (1 - 1e-12)
-    return at.interval + 1 - int(min(steps, at.interval + 1))
-
-
-@inner
-def _vehicle(terms: Terms, prices: Prices, at: Setting, driven: float) -> tuple[float, float]:
-    """The least price of the vehicle's time for this distance, and when it is back for that.
-
-    The price is linear in that time, but for one kink where the departure passes a step.
-    """
-    resource, duration = len(terms.pace) + at.kind, driven / terms.speed[at.kind]
-    start, end = at.interval * prices.step, (at.interval + 1) * prices.step
-    if at.interval == prices.time_from.shape[1] - 1:
-        return 0.0, start + duration
-    if duration > end * (1 + 1e-12):
-        return np.inf, end
-    least, best, kink = np.inf, end, np.ceil((start - duration) / prices.step) * prices.step
-    for back in (max(start, duration), min(max(kink, 0.0) + duration, end), end):
-        price = price_from(prices, resource, back - duration) - price_from(prices, resource, back)
-        if price <= least:
-            least, best = price, back
-    return least, best
-
-
-@inner
-def _allowance(terms: Terms, prices: Prices, at: Setting, driven: float, out: float) -> float:
-    """Minus the least that the way out and the vehicle's time add, for a route that ends so."""
-    fuel = terms.fuel_weight * terms.fuel[at.kind] * out
-    return -fuel - _vehicle(terms, prices, at, driven + out)[0]
+def _driving(
+    terms: Terms, prices: Prices, roads: Roads, at: Setting, labels: Labels, s: int, driven: float
+) -> float:
+    """The least price of the vehicle's time, beyond what the completion bounds hold of it."""
+    out = roads.way[-1, s]
+    return vehicle_price(terms, prices, at, driven + out)[0] - labels.bounds.rate[0] * out
 
 
 @inner
 def _queue_suppliers(
-    terms: Terms, prices: Prices, roads: Roads, at: Setting, labels: Labels, label: int
+    terms: Terms,
+    prices: Prices,
+    roads: Roads,
+    at: Setting,
+    labels: Labels,
+    label: int,
+    limit: float,
 ) -> bool:
     """Those that may come before the label's. False if there is no room."""
-    place, memory, hope = labels.link[label, SUPPLIER], labels.link[label, MEMORY], np.inf
-    for load in range(at.loads):
-        if labels.cost[label, load] < np.inf:
-            hope = min(hope, labels.cost[label, load] - labels.most_gain[at.loads - 1 - load])
+    place, memory = labels.link[label, SUPPLIER], labels.link[label, MEMORY]
     if labels.waiting.size[0] + len(terms.pace) > len(labels.waiting.key):
         return False
-    for s in range(len(terms.pace)):
-        if not (label and roads.near.bit[place, s] & memory):
-            leg = terms.distance[s, place]
-            cost, driven = terms.fuel_weight * terms.fuel[at.kind] * leg, labels.driven[label] + leg
-            if hope + cost < _allowance(terms, prices, at, driven, roads.out[s]):
-                push(labels.waiting, driven, label * len(terms.pace) + s)
+    hope, bounds = labels.hope, labels.bounds
+    for s in range(len(hope)):
+        hope[s] = np.inf
+    for load in range(at.loads):
+        cost, through = labels.cost[label, load], bounds.through[at.loads - 1 - load]
+        for s in range(len(hope) if cost < np.inf else 0):
+            hope[s] = cost + through[s] if cost + through[s] < hope[s] else hope[s]
+    for s in range(len(hope)):
+        leg = terms.distance[s, place]
+        cost = hope[s] + terms.fuel_weight * terms.fuel[at.kind] * leg
+        driven, is_remembered = (
+            labels.driven[label] + leg,
+            label and roads.near.bit[place, s] & memory,
+        )
+        if is_remembered or cost + bounds.rate[0] * driven >= limit:
+            continue
+        if cost < limit - _driving(terms, prices, roads, at, labels, s, driven):
+            push(labels.waiting, driven, label * len(hope) + s)
     return True
 
 
@@ -204,18 +212,25 @@ def _extend(
     parent: int,
     s: int,
     new: int,
+    limit: float,
 ) -> bool:
     """Make the label with a stop at `s` before its parent's. False if no load of it is useful."""
-    place, cost, gain = labels.link[parent, SUPPLIER], labels.cost[new], labels.gain[: at.loads]
+    place, cost, gain = (
+        labels.link[parent, SUPPLIER],
+        labels.cost[new, : at.loads],
+        labels.gain[: at.loads],
+    )
     memory = carried_memory(roads.near, place, s, labels.link[parent, MEMORY])
     driven = labels.driven[parent] + terms.distance[s, place]
     leg = terms.fuel_weight * terms.fuel[at.kind] * terms.distance[s, place]
-    allowance = _allowance(terms, prices, at, driven, roads.out[s])
+    allowance = limit - _driving(terms, prices, roads, at, labels, s, driven)
     for load in range(at.loads):
         cost[load] = labels.cost[parent, load] + leg
-    if not _keep_useful(labels, labels.arrived[s], memory >> 1, cost[: at.loads], allowance):
+    if not _keep_useful(
+        cost, labels.bounds.through[:, s], allowance, labels.arrived[s], memory >> 1
+    ):
         return False
-    point = max(_point(terms, prices, at, driven), 1)
+    point = point_of(terms, prices, at, driven)
     best_by_size(terms, prices, stops, s, point, at.per_weight, gain, labels.chosen)
     for load in range(at.loads - 1, -1, -1):  # downwards, so that each is read before it is written
         before, cost[load] = cost[load], np.inf
@@ -226,15 +241,15 @@ def _extend(
     link, labels.driven[new] = labels.link[new], driven
     link[SUPPLIER], link[MEMORY], link[PARENT] = s, memory, parent
     link[DEPTH] = labels.link[parent, DEPTH] + 1
-    return _keep_useful(labels, labels.left[s], memory >> 1, cost[: at.loads], allowance)
+    return _keep_useful(cost, labels.bounds.before[:, s], allowance, labels.left[s], memory >> 1)
 
 
 @inner
-def _keep_useful(labels: Labels, least: Floats, memory: int, cost: Floats, allowance: float) -> bool:
+def _keep_useful(cost: Floats, rest: Floats, allowance: float, least: Floats, memory: int) -> bool:
     """Strike out the loads that are dominated or hopeless, and let the others dominate."""
     lowest = np.inf
     for load in range(len(cost)):
-        is_hopeless = cost[load] - labels.most_gain[len(cost) - 1 - load] >= allowance
+        is_hopeless = cost[load] == np.inf or cost[load] + rest[len(cost) - 1 - load] >= allowance
         if is_hopeless or cost[load] >= min(lowest, least[memory, load]):
             cost[load] = np.inf
         lowest = min(lowest, cost[load])
@@ -259,17 +274,20 @@ def _record(
     back: float,
     found: Found,
 ) -> int:
-    """As the best batch of its first supplier or of its vehicle, where it is. Returns its weight."""
+    """Keep it where it is the best of its first supplier or its vehicle. Returns its weight."""
     weight = 0
     for resource in (labels.link[label, SUPPLIER], len(stops.group) + at.kind):
         is_best, depth, weight = cost < found.cost[resource, at.period], 0, 0
         current, carried, route = label, load, found.stops[resource, at.period]
         while current:
-            carried, number = labels.made_of[current, carried, 0], labels.made_of[current, carried, 1]
+            carried, number = (
+                labels.made_of[current, carried, 0],
+                labels.made_of[current, carried, 1],
+            )
             if is_best:
                 route[depth, 0], route[depth, 1] = labels.link[current, SUPPLIER], number
             current, depth = labels.link[current, PARENT], depth + 1
-            weight += stops.sets.link[number, TOTAL]
+            weight += stops.link[number, TOTAL]
         if is_best:
             batch = found.batch[resource, at.period]
             batch[0], batch[1], batch[2] = at.kind, at.interval, depth

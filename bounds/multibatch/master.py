@@ -33,8 +33,8 @@ SPARE_COLUMNS = 500  # that are kept, beside those that the rows may need
 
 
 class Master:
-    """Its first columns are dual-optimal inequalities: an order may stand in for a larger one, and a
-    supplier's unused time for later time. They only restrict the prices, which then settle sooner.
+    """Its first columns are dual-optimal inequalities: an order may stand in for a larger one, and
+    a supplier's spare time for later time. They only restrict the prices, which then settle sooner.
     """
 
     stages = 2
@@ -46,13 +46,17 @@ class Master:
         self._money = max(network_bound(network) / network.orders, 0.1 * TYPICAL) / ORDER_COST
         features = [network.size, network.work, network.due.clip(max=1e300), network.eligible]
         _, self._first, class_of, self._counts = np.unique(
-            np.column_stack(features), return_index=True, return_inverse=True, return_counts=True, axis=0
+            np.column_stack(features),
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
+            axis=0,
         )
         self._class_of = class_of.ravel()
         self._pricer = Pricer(network, self._timeline, self._class_of, NEGATIVE * self._money, left)
         self.master, self._batches = StabilisedMaster(), list[Batch | None]()
-        self._bound, self._lasting = -inf, 0
-        self.proved: Prices | None = None  # those of the best bound
+        self._bound, self._lasting, nothing = 0.0, 0, np.zeros(self._timeline.shape)
+        self.proved: Prices = self._timeline.prices(0 * network.size, nothing)  # of the best bound
 
     def start(self, batches: list[Batch], coarser: "Master | None") -> None:
         """The coarser master cannot be solved after this."""
@@ -63,7 +67,9 @@ class Master:
             stays = coarser.master.drop_dear_columns(coarser._kept, coarser._lasting)
             batches = batches + [batch for batch in compress(coarser._batches, stays) if batch]
         self.master.add_rows(limits, sparse.csr_array((len(limits), 0)), duals, BOX)
-        substitutions, surcharges = _substitutions(self._network, self._first, self._timeline.horizon)
+        substitutions, surcharges = _substitutions(
+            self._network, self._first, self._timeline.horizon
+        )
         carries = self._timeline.carries()
         lasting = sparse.block_array([[substitutions, None], [None, carries]], format="csc")
         self.master.add_columns(np.pad(surcharges / self._money, (0, carries.shape[1])), lasting)
@@ -79,7 +85,7 @@ class Master:
         prices = self._timeline.prices(by_class[self._class_of], by_period)
         columns, proved = self._pricer.price(prices, exactly=bool(stage))
         bound = float(proved.order.sum() - proved.all_time) if proved else -inf
-        if bound > self._bound:
+        if proved and bound > self._bound:
             self._bound, self.proved = bound, proved
         return Pricing(columns or None, bound, bool(proved))
 

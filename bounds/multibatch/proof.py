@@ -51,11 +51,14 @@ def _bound(network: Network, exchange: Exchange, task: Task) -> None:
     if known := _PRICED.get(network):
         branch(network, known, exchange, slices, cap)
         return
-    for level, prices in enumerate(ever_finer(network, exchange)):
+    for level, prices in enumerate(ever_finer(network, exchange, cap < inf)):
         if is_small(network) and level in BRANCHINGS:
             terms, sets = new_terms(network), all_sets(network)
             intervals, most_slices = BRANCHINGS[level]
             known = Priced(terms, prices, sets, new_choices(terms, prices, sets, intervals))
-            if branch(network, known, exchange, min(most_slices, slices), cap) or most_slices == inf:
+            if (
+                branch(network, known, exchange, min(most_slices, slices), cap)
+                or most_slices == inf
+            ):
                 _PRICED[network] = known
                 return

@@ -23,14 +23,14 @@ class Slab(NamedTuple):
     fixed: Floats  # by order: its cost is that, and its weight times the delivery time
 
 
-def slabs_of(network: Network, horizon: float) -> list[Slab]:
+def slabs_of(network: Network, horizon: float, periods: int) -> list[Slab]:
     """They start at due times, or at some quantiles of them."""
     dues, rate = np.unique(network.due[network.due < horizon]), network.lateness_weight
-    if len(dues) > MOST_SLABS:
-        dues = np.quantile(dues, np.arange(1, MOST_SLABS + 1) / MOST_SLABS, method="lower")
+    if len(dues) > (most := min(MOST_SLABS, periods // 2 + 1)):
+        dues = np.quantile(dues, np.arange(1, most + 1) / (most + 1), method="lower")
     starts, extra = np.unique(np.append(dues, 0)).tolist(), int(min(rate, HEAVIEST - 1))
     if rate > extra and len(dues):  # then the cost rises within a slab too
-        later = np.linspace(starts[-1], horizon, MOST_SLABS // 2, endpoint=False)
+        later = np.linspace(starts[-1], horizon, most // 2 + 1, endpoint=False)
         starts += later[1:].tolist()
     slabs = []
     for start, end in zip(starts, [*starts[1:], np.inf], strict=True):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planbound.bounds.multibatch.groups import SIZE, START, WEIGHT, WORK, Fronts, Grid, Sets
+from planbound.bounds.multibatch.groups import SIZE, START, WEIGHT, Fronts, Sets
 from planbound.bounds.multibatch.terms import Prices, Terms, price_from
 from planbound.compiled.jit import inner
 from planbound.instances.arrays import Floats, Ints
@@ -18,8 +18,8 @@ UNKNOWN = -1
 
 
 class Stops(NamedTuple):
-    grid: Grid
-    sets: Sets
+    work_step: float
+    link: Ints  # of the sets
     fronts: Fronts
     group: Ints  # by supplier: that of its fronts
     span: Ints  # [supplier, point]: where its stops start and end in the next two, or UNKNOWN
@@ -27,12 +27,16 @@ class Stops(NamedTuple):
     stop: Ints  # its weight, size and set
     used: Ints  # one number
     rival: Floats  # by size
+    block: Floats  # by steps of work: its price
 
 
-def new_stops(grid: Grid, sets: Sets, fronts: Fronts, group: Ints, steps: int) -> Stops:
+def new_stops(
+    work_step: float, most_work: int, sets: Sets, fronts: Fronts, group: Ints, steps: int
+) -> Stops:
     span, rival = np.zeros((len(group), steps + 2, 2), np.int64), np.zeros(sets.length.shape[1])
     gain, stop = np.zeros(MOST_STOPS), np.zeros((MOST_STOPS, 3), np.int64)
-    return Stops(grid, sets, fronts, group, span, gain, stop, np.zeros(1, np.int64), rival)
+    used, block = np.zeros(1, np.int64), np.zeros(most_work + 1)
+    return Stops(work_step, sets.link, fronts, group, span, gain, stop, used, rival, block)
 
 
 @inner
@@ -61,27 +65,27 @@ def best_by_size(
 def _work_out(terms: Terms, prices: Prices, stops: Stops, s: int, point: int) -> None:
     """A stop is left out if one that is no larger and no heavier gains as much at the earliest
     delivery, and so at every later one."""
-    fronts, sets, rival, group = stops.fronts, stops.sets, stops.rival, stops.group[s]
-    if stops.used[0] + sets.length.size > len(stops.gain):
+    fronts, block, rival, group = stops.fronts, stops.block, stops.rival, stops.group[s]
+    if stops.used[0] + fronts.first_cell[group + 1] - fronts.first_cell[group] > len(stops.gain):
         _forget(stops)
     end = point * prices.step * (1 + 1e-12) if point < prices.time_from.shape[1] else 1e30
-    after, per_step = price_from(prices, s, end), stops.grid.work_step / terms.pace[s]
+    after, per_step = price_from(prices, s, end), stops.work_step / terms.pace[s]
     per_weight, used = terms.time_weight * (point - 1) * prices.step, stops.used[0]
+    for work in range(len(block)):
+        begin = end - work * per_step
+        block[work] = price_from(prices, s, begin) - after if begin >= 0 else np.inf
     for size in range(len(rival)):
         rival[size] = -np.inf
     for cell in range(fronts.first_cell[group], fronts.first_cell[group + 1]):
         weight, size = fronts.cells[cell, WEIGHT], fronts.cells[cell, SIZE]
         best, highest = 0, rival[size] + per_weight * weight
         first, last = fronts.cells[cell, START], fronts.cells[cell + 1, START]
-        most = sets.value[fronts.members[last - 1]]
         for k in range(first, last):
-            number = fronts.members[k]
-            begin = end - sets.link[number, WORK] * per_step
-            block = price_from(prices, s, begin) - after
-            if begin < 0 or most - block <= highest:
+            price = block[fronts.work[k]]
+            if fronts.value[last - 1] - price <= highest:
                 break
-            if sets.value[number] - block > highest:
-                best, highest = number, sets.value[number] - block
+            if fronts.value[k] - price > highest:
+                best, highest = fronts.members[k], fronts.value[k] - price
         if best:
             stops.gain[used] = highest
             stops.stop[used, 0], stops.stop[used, 1], stops.stop[used, 2] = weight, size, best

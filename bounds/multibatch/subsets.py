@@ -181,7 +181,11 @@ def _collect_more(
         arriving[k] = np.inf
     while stop:
         if sets.size[orders | stop] <= terms.room[kind]:
-            leaving, block, gain = tables.leaving[orders | stop, s], tables.block[stop, s], price[stop]
+            leaving, block, gain = (
+                tables.leaving[orders | stop, s],
+                tables.block[stop, s],
+                price[stop],
+            )
             for k in range(len(arriving)):
                 cost = leaving[k] + block[k] - gain
                 arriving[k] = cost if cost < arriving[k] else arriving[k]

@@ -17,7 +17,8 @@ def change(data: Data, pickups: Ints, spare: Ints, rng: Rng, a: int, label: int)
     count, kind = len(pickups), uniform(rng)
     reach = NEAR if uniform(rng) < 0.85 else count
     b = max(a - reach, 0) + below(rng, min(a + reach + 1, count) - max(a - reach, 0))
-    supplier, vehicle = below(rng, data.duration.shape[1]), below(rng, len(data.room))
+    order, vehicle = pickups[a, ORDER], below(rng, len(data.room))
+    supplier = data.options[order, below(rng, data.option_count[order])]
     if kind < 0.24:
         pickups[a, ORDER], pickups[b, ORDER] = pickups[b, ORDER], pickups[a, ORDER]
     elif kind < 0.60:

@@ -19,6 +19,8 @@ class Data(NamedTuple):
     distance: Floats
     size: Floats
     duration: Floats  # [order, supplier]; infinite where the order is not eligible
+    options: Ints  # by order: the suppliers, with the eligible ones first
+    option_count: Ints
     room: Floats
     slowness: Floats
     fuel: Floats
@@ -47,6 +49,8 @@ def new_data(network: Network) -> Data:
         distance=network.distance,
         size=network.size,
         duration=np.where(network.eligible, network.work[:, None] / network.pace, np.inf),
+        options=np.argsort(~network.eligible, axis=1, kind="stable"),
+        option_count=network.eligible.sum(axis=1),
         room=network.room,
         slowness=1 / network.speed,
         fuel=network.fuel,

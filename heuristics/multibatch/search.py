@@ -19,13 +19,14 @@ from planbound.heuristics.multibatch.pickups import (
     new_data,
     plan_cost,
 )
+from planbound.heuristics.multibatch.recreate import Workshop, new_workshop, recreate, ruin
 from planbound.heuristics.rng import Rng, below, new_rng, tolerated_rise, uniform
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.multibatch import Plan
 from planbound.instances.multibatch.network import Network
 from planbound.instances.scale import ordinary
 
-MOVES_PER_ROUND = 20
+MOVES_PER_ROUND = 20  # of which the first is a ruin and recreate
 SECOND_MOVE = 0.2  # the chance of two changes at once
 FOCUS_SIZE = 35  # pickups, on average
 CURRENT, BEST = range(2)
@@ -40,19 +41,20 @@ class State(NamedTuple):
     focus: Ints  # the first position, and how many
     rank: Ints
     clocks: Clocks
+    shop: Workshop
     rng: Rng
 
 
 class Search:
-    hot, cold = 0.8, 0.01
+    hot, cold = 0.7, 0.025
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network, self._chooser = network, np.random.default_rng([seed, 1])
         self._data, self.size = new_data(network), network.orders
         current, trial, spare, best = np.zeros((4, self.size, 4), np.int64)
         focus, rank = np.zeros(2, np.int64), np.zeros(self.size, np.int64)
-        clocks, rng = new_clocks(network), new_rng(seed)
-        self._state = State(current, trial, spare, best, np.zeros(2), focus, rank, clocks, rng)
+        tools = new_clocks(network), new_workshop(network), new_rng(seed)
+        self._state = State(current, trial, spare, best, np.zeros(2), focus, rank, *tools)
         self.scale = 0.0
 
     def best_cost(self) -> float:
@@ -96,7 +98,8 @@ def _typical_change(network: Network, pickups: Ints) -> float:
     suppliers, vehicles = pickups[:, SUPPLIER], pickups[:, VEHICLE]
     leg = mean(np.add(*network.shortest_ways) / 2, suppliers)
     time = ordinary(network.work).mean() / mean(network.pace, suppliers)
-    time += 0.5 * leg / mean(network.speed, vehicles)
+    held_up = max(len(pickups) / len(np.unique(vehicles)) / 4, 1) ** 0.5  # orders, by a detour
+    time += 0.5 * held_up * leg / mean(network.speed, vehicles)
     fuel = 0.2 * leg * mean(network.fuel, vehicles)
     time *= 1 + min(network.lateness_weight, 1) * np.isfinite(network.due).mean()
     return float(network.time_weight * time + network.fuel_weight * fuel)
@@ -107,10 +110,15 @@ def _run_rounds(data: Data, state: State, rounds: int, temperature: float) -> No
     rng, trial, count = state.rng, state.trial, len(state.trial)
     for _ in range(rounds):
         label, changed = count, False
-        for _ in range(MOVES_PER_ROUND):
+        plan_cost(data, state.current, state.clocks)
+        for move in range(MOVES_PER_ROUND):
             _copy_all(state.current, trial)
             position = state.focus[0] + below(rng, state.focus[1])
-            for _ in range(1 + (uniform(rng) < SECOND_MOVE)):
+            if not move:
+                left = ruin(data, trial, state.clocks, state.shop, rng, position)
+                recreate(data, trial, left, state.clocks, state.shop, rng, label)
+                label += count - left + 1
+            for _ in range(1 + (uniform(rng) < SECOND_MOVE) if move else 0):
                 change(data, trial, state.spare, rng, position, label)
                 label += 1
             cost = plan_cost(data, trial, state.clocks)

@@ -17,12 +17,12 @@ MEDIUM = Network.of(pb.generate("multibatch", "o30s4v3", seed=1))
 @pytest.mark.parametrize("seed", range(40))
 def test_search_finds_the_brute_force_optimum(seed):
     instance, optimum, _ = tiny(seed)
-    assert run_heuristic(instance, "search", 3000).cost == pytest.approx(optimum)
+    assert run_heuristic(instance, "search", 1500).cost == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(("name", "cost"), known_cases("multibatch", proven_only=True))
 def test_search_finds_the_proven_optima(name, cost):
-    assert run_heuristic(read_case(name), "search", 30_000).cost == pytest.approx(cost, abs=1e-4)
+    assert run_heuristic(read_case(name), "search", 10_000).cost == pytest.approx(cost, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", ["sga", "dga"])
