@@ -118,21 +118,6 @@ class LinearProgram(_Solver):
         return objective
 
 
-def central_duals(
-    costs: Floats, limits: Floats, entries: sparse.csc_array, seconds: float
-) -> Floats | None:
-    """By the interior-point method, whose duals lie amid the optimal ones, not at an extreme."""
-    program = LinearProgram()
-    program.add_rows(limits[0], limits[1], sparse.csr_array((entries.shape[0], 0)))
-    program.add_columns(costs, entries)
-    program._set(solver="ipm", run_crossover="off", presolve="on", ipm_optimality_tolerance=1e-5)
-    program._set(time_limit=max(seconds, 0.0))
-    program._highs.run()
-    found = program._highs.getSolution()
-    duals = np.array(found.row_dual)
-    return duals if found.dual_valid and np.isfinite(duals).all() else None
-
-
 class IntegerSolution(NamedTuple):
     bound: float
     values: Floats | None

@@ -5,6 +5,10 @@
 `orders` solves each order's subproblem. The multipliers are `Prices`, and the subgradient of each
 is how much more of that resource the orders use than there is. With the number of hired trucks
 fixed, its multiplier may have either sign.
+
+Where trucks are short at a peak, their price must rise at all plants and at all earlier times at
+once, which single steps hardly find. So the ascent also steps a *rent* for each moment, whose
+subgradient is the trucks that are then under way beyond the fleet. It is a part of the prices.
 """
 
 import copy
@@ -14,7 +18,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from planbound.bounds.concrete.flow import Flow
 from planbound.bounds.concrete.orders import new_work, price_orders
 from planbound.bounds.concrete.prices import Grid, Prices
 from planbound.bounds.subgradient import Arrays, Subgradient
@@ -29,10 +32,13 @@ class Parameters:
     steepest: float = 20  # times the cost of a typical minute, for waiting and overtime
     most_shifts: int = 8  # at one plant, that are told apart
     finer_for_bound: float = 40  # than the sampling of a step
+    near_plants: int = 10  # that an order tries in most steps
+    full_steps: float = 0.15  # 0 to 1: the share in which it tries all
     # The steps of each multiplier, beside those of a truck's price at one plant and time:
     dock_step: float = 1.5
     fleet_step: float = 0.3
     all_plants_step: float = 1.5  # of trucks at all plants together
+    rent_step: float = 2.0  # for each loading time
     truck_in_steps: float = 200  # the most that a hired truck may be worth
 
 
@@ -50,24 +56,31 @@ class Line(NamedTuple):
 class Ascent:
     """Times are given in typical loading times, and steps in the cost of that many minutes."""
 
-    def __init__(self, network: Network, seed: int, hires: int | None, plan_cost: float) -> None:
+    def __init__(self, network: Network, seed: int, plan_cost: float) -> None:
         """`plan_cost` is roughly what a good plan costs."""
         minute, concession = network.cost_scales(plan_cost)
         network = _with_rates_up_to(network, PARAMETERS.steepest * (minute or concession))
         network = _with_few_shifts(network)
-        self._network, self._hires, day = network, hires, network.day
+        self._network, day = network, network.day
+        self._hires: int | None = None
         self._rng, self._work = np.random.default_rng(seed), new_work(day)
         self._loading_cost = network.typical_loading * minute
         self._truck_cost = min(day.hire_cost, concession)
-        self._fleet = np.append(day.trucks[network.homes], hires or 0)
+        self._fleet = np.append(day.trucks[network.homes], 0)
         last = network.horizon + ordinary(day.loading[np.isfinite(day.cycle)]).max()
         self._span = network.first_load.min() - 1, last + 1
         self._times = np.array(self._span)
         plants, yard = np.unique(day.base[network.homes], return_inverse=True)
         self._yards = np.append(yard, len(plants)).astype(np.int64), plants.astype(np.int64)
+        self._used = [np.argsort(drives, axis=1) for drives in (day.cycle, day.back[:, plants])]
         truck, dock = np.zeros((2, network.plants, 2))
         self._prices = Prices(truck, dock, np.zeros(len(self._fleet)), np.zeros(len(plants) + 1))
+        self._rent_until = np.zeros(2)  # by point: the sum of the rents
         self.hired = 0.0  # by the orders, on average
+
+    def fix_hires(self, hires: int) -> None:
+        """The prices stay, as a start."""
+        self._hires = self._fleet[-1] = hires
 
     def regrid(self, spacing: float, sampling: float) -> None:
         """Go on from the same prices on another grid. Orders try times `sampling` apart."""
@@ -77,7 +90,7 @@ class Ascent:
         homes = np.array(network.homes, np.int64)
         all_in_hours = max(day.day_start, day.shift_start.max()) + day.across[homes].max(initial=0)
         self._grid = Grid(
-            float(first), float(1 / spacing), float(all_in_hours), homes, *self._yards
+            float(first), float(1 / spacing), float(all_in_hours), homes, *self._yards, *self._used, network.plants
         )
         self._sampling = sampling * network.typical_loading
 
@@ -85,34 +98,28 @@ class Ascent:
             return np.array([np.interp(times, self._times, row) for row in by_plant])
 
         truck, dock = interpolated(self._prices.truck), interpolated(self._prices.dock)
-        self._times = times
-        self._start_from(self._prices._replace(truck=truck, dock=dock))
-
-    def start_from_flow(self, seconds: float) -> bool:
-        """The ascent is slow to find what a truck is worth at a peak, and the LP is not. False if
-        that was not solved in time."""
-        flow = Flow(self._network, self._grid, len(self._times), self._sampling, self._hires)
-        if prices := flow.solve(seconds):
-            self._start_from(prices._replace(truck=self._rising_slowly(prices.truck)))
-            # Where the fleet suffices, a price for hiring that means "never" is no guide.
-            swing = float(np.ptp(self._prices.truck, axis=1).max())
-            self._truck_cost = min(self._truck_cost, max(2 * swing, self._truck_cost / 16))
-        return prices is not None
+        self._rent_until, self._times = np.interp(times, self._times, self._rent_until), times
+        self._prices = self._prices._replace(truck=truck, dock=dock)
+        self._subgradient = Subgradient([*self._prices, self._rent_until])
 
     def climb(self, step: float) -> None:
         use = Prices._make(map(np.zeros_like, self._prices))
         phase = self._rng.random()
+        is_full = self._rng.random() < PARAMETERS.full_steps
+        grid = self._grid if is_full else self._grid._replace(tried=PARAMETERS.near_plants)
         price_orders(
-            self._network.day, self._grid, self._prices, self._work, self._sampling, phase, use
+            self._network.day, grid, self._prices, self._work, self._sampling, phase, use
         )
         busy = -use.dock.cumsum(axis=1)  # the share of each interval
         excess = use._replace(dock=busy - 1, scarcity=use.scarcity - self._fleet)
-        self._subgradient.step(excess, step * self._step_unit, self._move)
+        counted = len(self._fleet) - (self._hires is None)
+        lacking = use.truck.sum(axis=0).cumsum() + excess.scarcity[:counted].sum()
+        self._subgradient.step([*excess, lacking], step * self._step_unit, self._move)
         self.hired += (use.scarcity[-1] - self.hired) * self._subgradient.weight
 
     def line(self) -> Line:
         """The bound, at the mean of the recent prices."""
-        network, prices = self._network, Prices._make(self._subgradient.mean)
+        network, prices = self._network, Prices._make(self._subgradient.mean[:-1])
         sampling = self._sampling / PARAMETERS.finer_for_bound
         paid = price_orders(network.day, self._grid, prices, self._work, sampling, COVERING, prices)
         docks = (prices.dock[:, -1] - prices.dock[:, 0]).sum()
@@ -126,21 +133,27 @@ class Ascent:
     def _step_unit(self) -> float:
         return max(self._loading_cost, self._truck_cost / PARAMETERS.truck_in_steps)
 
-    def _start_from(self, prices: Prices) -> None:
-        self._prices, self._subgradient = prices, Subgradient(prices)
-
     def _move(self, changes: Arrays) -> None:
         """Add the changes, and go to the nearest prices that keep the rules of `Prices`."""
-        prices, change = self._prices, Prices._make(changes)
+        prices, change = self._prices, Prices._make(changes[:-1])
+        more_rent = self._move_rents(changes[-1])
         rates = np.diff(prices.dock, axis=1) + PARAMETERS.dock_step * change.dock[:, :-1]
         prices.dock[:, 1:] = prices.dock[:, :1] + np.maximum(rates, 0).cumsum(axis=1)
-        scarcity = prices.scarcity + PARAMETERS.fleet_step * change.scarcity
+        scarcity = prices.scarcity + PARAMETERS.fleet_step * change.scarcity + more_rent[0]
         prices.scarcity[:-1] = np.maximum(scarcity[:-1], 0)
         if self._hires is not None:
             prices.scarcity[-1] = scarcity[-1]
         prices.returning[:] += PARAMETERS.fleet_step * change.returning
         everywhere = PARAMETERS.all_plants_step * change.truck.mean(axis=0)
-        prices.truck[:] = self._rising_slowly(prices.truck + change.truck + everywhere)
+        prices.truck[:] = self._rising_slowly(prices.truck + change.truck + everywhere + more_rent)
+
+    def _move_rents(self, change: Floats) -> Floats:
+        """Returns by how much the rent from each point on has changed."""
+        length = (self._times[1] - self._times[0]) / self._network.typical_loading
+        rents = np.diff(self._rent_until, prepend=0)
+        change = np.maximum(PARAMETERS.rent_step * length * change, -rents)
+        self._rent_until += change.cumsum()
+        return change[::-1].cumsum()[::-1]
 
     def _rising_slowly(self, truck: Floats) -> Floats:
         """The nearest prices that rise no faster than waiting costs."""

@@ -133,7 +133,7 @@ def _price_job(
         work.cost[row, k], work.plant[row, k] = day.outsourcing[order], OUTSOURCED
         time = end + _delay(k, width, phase, slack)
         work.release[k] = best_release(day, grid, prices, order, time)[0]
-    for p in range(day.out.shape[1]):
+    for p in grid.plants[order, : grid.tried]:
         ideal = end - day.cycle[order, p]
         if ideal + slack < first_load:
             continue
@@ -190,6 +190,7 @@ def _add_slope(
     if work.plant[row, k] == OUTSOURCED:
         return
     p, start = work.plant[row, k], work.load_start[row, k]
+    _to_front(grid.plants[order], p)
     spread(grid, slope.dock[p], start, -1.0)
     spread(grid, slope.dock[p], start + day.loading[order, p], 1.0)
     fresh, kind = new_truck(day, grid, prices, p, start)
@@ -203,5 +204,16 @@ def _add_slope(
         slope.returning[-1] -= 1
     elif target >= plants:
         slope.returning[target - plants] -= 1
+        _to_front(grid.yards[order], target - plants)
     else:
         spread(grid, slope.truck[target], end + day.back[order, target], -1.0)
+        _to_front(grid.plants[order], target)
+
+
+@inner
+def _to_front(ranking: Ints, used: int) -> None:
+    carried = used
+    for k in range(len(ranking)):
+        carried, ranking[k] = ranking[k], carried
+        if carried == used:
+            return

@@ -30,6 +30,9 @@ class Grid(NamedTuple):
     homes: Ints  # by kind, without the hired one
     yard: Ints  # by kind
     yard_plants: Ints  # by yard, without that of the hired
+    plants: Ints  # by order: all, with those first that it has used last
+    yards: Ints
+    tried: int  # of those. For a bound, it must be all.
 
 
 @inner
@@ -91,12 +94,12 @@ def best_release(
 ) -> tuple[float, int]:
     """Where an empty truck does best: at a plant, or at an own yard, numbered after those."""
     least, chosen, plants = np.inf, 0, day.out.shape[1]
-    for p in range(plants):
+    for p in grid.plants[order, : grid.tried]:
         drive = day.back[order, p]
         cost = day.driving_cost * drive - truck_price(day, grid, prices, p, time + drive)
         if cost < least:
             least, chosen = cost, p
-    for yard in range(len(grid.yard_plants)):
+    for yard in grid.yards[order, : grid.tried]:
         cost = going_home(day, prices, yard, day.back[order, grid.yard_plants[yard]], time)
         if cost < least:
             least, chosen = cost, plants + yard
