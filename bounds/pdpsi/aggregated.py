@@ -1,6 +1,7 @@
 """The strategy for many orders with deadlines: a quick, relaxed bound on each of many endings.
 
-The gap stays open, so each master is solved only as far as it counts for the least bound.
+The gap stays open, so each master is solved only as far as it counts for the least bound. It is
+taken up again if its node comes to be the lowest.
 """
 
 from collections.abc import Iterator
@@ -53,7 +54,7 @@ class Node(NamedTuple):
     bound: float
     ending: Ending
     routing: float = 0.0  # a bound on that part of the cost
-    is_bounded: bool = False  # by a master of its own
+    is_bounded: bool = False  # by a master of its own, which has been solved
 
 
 class Experience:
@@ -76,7 +77,7 @@ class Experience:
         self.prices = np.append(network.quantity / network.capacity * problem.round_trips, 0)
         self.prices_by_place: dict[tuple[int, int], Floats] = {}
         self.columns = as_stops([(order,) for order in range(network.size)], network.size)
-        self.bounds: dict[tuple[bytes, Level], float] = {}
+        self.bounds: dict[tuple[bytes, Level], tuple[float, bool]] = {}  # and if it is solved
 
 
 class Explorer:
@@ -108,7 +109,9 @@ class Explorer:
         level = highest if node.ending.is_whole else Level(min(early_items, highest))
         releases = np.where(is_early, finish.min(), finish)
         if (key := (releases.tobytes(), level)) in known.bounds:
-            return known.bounds[key], True
+            bound, is_solved = known.bounds[key]
+            if is_solved or bound > node.routing:
+                return bound, is_solved
         is_priced = level < Level.EARLY_ROUTES and releases.min() < known.late_from
         tariff = known.tariff if is_priced else None
         master, cutoff = self._new_master(releases, level, tariff), watch.cutoff()
@@ -120,15 +123,14 @@ class Explorer:
         watch = watch._replace(
             cutoff=lambda: min(goal, node.ending.production_cost + known.problem.dearest)
         )
-        bound, _ = generate_columns(
+        bound, solution = generate_columns(
             master, watch.shifted(node.ending.production_cost - refund), PARAMETERS.generation
         )
         self._learn(master)
         bound -= refund
         bound = inf if bound >= known.problem.dearest else bound
-        if is_finished := watch.seconds_left() > 0:
-            known.bounds[key] = bound
-        return bound, is_finished
+        known.bounds[key] = max(bound, node.routing), bool(solution) or bound == inf
+        return known.bounds[key]
 
     def _new_master(
         self, releases: Floats, level: Level, tariff: Tariff | None
