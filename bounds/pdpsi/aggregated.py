@@ -23,6 +23,7 @@ from planbound.bounds.routing.columns import as_stops, stacked
 from planbound.bounds.routing.pricing import Pricer
 from planbound.bounds.routing.problem import RoutingProblem
 from planbound.bounds.tree import Expansion, Tree
+from planbound.bounds.trust_region import TrustRegion
 from planbound.bounds.watch import Watch
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.exchange import Exchange
@@ -31,7 +32,8 @@ from planbound.instances.pdpsi.network import Network
 
 @dataclass
 class Parameters:
-    generation: Generation = Generation(tolerance=0.008)
+    generation: Generation = Generation(tolerance=0.008, gap_share=0.08)
+    slow_rounds: int = 60  # of one master, after which the next starts in a trust region
     first_gap: float = 0.05  # 0 to 1: a master is left once its node is so near the best plan
     gap_closed: float = 0.3  # 0 to 1: or has closed this share of its gap, if that is nearer
     priced_once_from: int = 130  # orders, from which the early routes are priced only once
@@ -74,6 +76,7 @@ class Experience:
         has_early_stage = network.earliest_finish.min() < self.late_from
         self.prices_once = is_large and has_early_stage and cheapest_route(problem) > 0
         self.tariff: Tariff | None = None
+        self.is_slow = True
         self.prices = np.append(network.quantity / network.capacity * problem.round_trips, 0)
         self.prices_by_place: dict[tuple[int, int], Floats] = {}
         self.columns = as_stops([(order,) for order in range(network.size)], network.size)
@@ -123,9 +126,10 @@ class Explorer:
         watch = watch._replace(
             cutoff=lambda: min(goal, node.ending.production_cost + known.problem.dearest)
         )
-        bound, solution = generate_columns(
-            master, watch.shifted(node.ending.production_cost - refund), PARAMETERS.generation
-        )
+        watch = watch.shifted(node.ending.production_cost - refund)
+        early = TrustRegion(master, master.master.centres).settle(watch) if known.is_slow else -inf
+        bound, solution = generate_columns(master, watch, PARAMETERS.generation)
+        bound = max(bound, early)
         self._learn(master)
         bound -= refund
         bound = inf if bound >= known.problem.dearest else bound
@@ -162,7 +166,7 @@ class Explorer:
 
     def _learn(self, master: AggregatedMaster) -> None:
         known, prices = self._known, master.proved_prices
-        known.columns = master.best_columns()
+        known.columns, known.is_slow = master.best_columns(), master.rounds > PARAMETERS.slow_rounds
         if prices is None:
             return
         known.prices = prices

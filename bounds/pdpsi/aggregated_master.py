@@ -28,8 +28,10 @@ from planbound.bounds.routing.subset_rows import as_penalties
 from planbound.bounds.tolerances import NEGATIVE
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.pdpsi.network import Network
+from planbound.models.highs import LpSolution
 
 BOX = 0.4  # how far a dual may rise in one solve, where a route to one order costs about 100
+FAR_REACH = 8.0  # of the duals of other rows, beside those of deliveries
 ROUTES_PER_STAGE = 30
 STAGES = QUICK, NARROW, EXACT
 
@@ -64,7 +66,7 @@ class AggregatedMaster:
         self._first_type, self._lasting, self._kinds = 0, 0, len(problem.vehicles)
         self.proved_prices: Floats | None = None  # of each order, and then of a vehicle
         self.tariff: Tariff | None = None  # if every type is early, and routes are not counted
-        self._proved = -inf
+        self._proved, self._least, self.rounds = -inf, 0.0, 0
 
     def add_rows(self, prices: Floats, counts_vehicles: bool) -> None:
         """`prices` is a guess at those of the orders and of a vehicle."""
@@ -99,7 +101,7 @@ class AggregatedMaster:
     def price(self, duals: Floats, stage: int) -> Pricing:
         """Under the triangle inequality, a route gains by leaving out an order whose delay costs
         more than its price. A stage's dual on loads only adds to that gain."""
-        problem, rows = self.problem, len(self._weights)
+        problem, rows, self.rounds = self.problem, len(self._weights), self.rounds + (not stage)
         value, duals = self.cost_of(self.master.dual_value(duals)), duals * problem.unit
         prices = np.append(duals[:rows] @ self._weights, duals[rows])
         on_vehicles, no_cuts = (
@@ -124,12 +126,23 @@ class AggregatedMaster:
             if len(found.stops):
                 parts[number] = found.stops
             least, is_exact = min(least, found.least), is_exact and found.is_complete
-        bound = self._bound(value, least)
+        bound, self._least = self._bound(value, least), least
         if is_exact and bound > self._proved:
             self._proved, self.proved_prices = bound, prices
             if bound > 0:  # scaled as in Farley's bound, they leave no reduced cost negative
                 self.tariff = Tariff(bound / value * prices[:-1], -bound / value * on_vehicles)
         return Pricing(parts or None, bound, is_exact)
+
+    def reach(self) -> Floats:
+        rows = np.arange(len(self.master.centres))
+        return np.where(rows < len(self._weights), 1.0, FAR_REACH)
+
+    def estimate(self, duals: Floats) -> float:
+        return self.cost_of(self.master.dual_value(duals)) + self.problem.fleet[0] * self._least
+
+    def tighten_robustly(self, solution: LpSolution) -> int:
+        """It has no cuts."""
+        return 0
 
     def add_known_routes(self, stops: Stops) -> None:
         """Each with every vehicle of the first stage that can carry it."""
