@@ -43,7 +43,7 @@ class Best(NamedTuple):
 
 
 class Search:
-    hot, cold = 0.8, 0.03
+    hot, cold = 5.0, 0.04  # where places lie in clusters, a near leg is a small part of a change
 
     def __init__(self, network: Network, seed: int) -> None:
         self._network = network
