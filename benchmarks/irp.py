@@ -7,13 +7,14 @@ from measure import header, main, measured, row
 import planbound as pb
 
 SEED = 1
+PAPERS = [name for name in pb.presets("irp") if name.startswith("S")]
 ALGORITHMS = ("hga1", "hga2", "mhga1", "mhga2")
 
 
 def gaps() -> None:
     header("preset", "plan", "lower bound", "gap", "seconds", "peak MB")
     found = []
-    for preset in pb.presets("irp"):
+    for preset in PAPERS:
         result = measured(pb.generate("irp", preset, SEED), time_limit=60)
         found.append(result["gap"])
         costs = result["objective"], result["lower_bound"]
@@ -23,7 +24,7 @@ def gaps() -> None:
 
 def algorithms() -> None:
     header("preset", *ALGORITHMS, "search, 5 s", "saving", "seconds of hga1")
-    for preset in pb.presets("irp"):
+    for preset in PAPERS:
         instance = pb.generate("irp", preset, SEED)
         results = [measured(instance, method=name) for name in ALGORITHMS]
         costs = [result["objective"] for result in results]

@@ -47,7 +47,8 @@ def test_a_result_file_is_a_plan_file_and_says_how_it_was_obtained(tmp_path, cap
     ("problem", "method"), [(p.name, m) for p in PROBLEMS.values() for m in p.heuristics]
 )
 def test_one_seed_gives_one_plan(problem, method):
-    preset = {"discount": "tight5", "concrete": "medium"}.get(problem, [*pb.presets(problem)][-1])
+    presets = {"irp": "S98T14", "pdpsi": "type2-n50-q400", "multibatch": "o50s10v10"}
+    preset = (presets | {"discount": "tight5", "concrete": "medium"})[problem]
     instance = pb.generate(problem, preset, seed=1)
     options = {"method": method, "iterations": 300 if method == "search" else 2, "threads": 1}
     first, again, other = (pb.solve(instance, seed=seed, **options).plan for seed in (1, 1, 2))

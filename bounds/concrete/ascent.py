@@ -72,7 +72,7 @@ class Ascent:
         self._times = np.array(self._span)
         plants, yard = np.unique(day.base[network.homes], return_inverse=True)
         self._yards = np.append(yard, len(plants)).astype(np.int64), plants.astype(np.int64)
-        self._used = [np.argsort(drives, axis=1) for drives in (day.cycle, day.back[:, plants])]
+        self._used = day.cycle.argsort(axis=1), day.back[:, plants].argsort(axis=1)
         truck, dock = np.zeros((2, network.plants, 2))
         self._prices = Prices(truck, dock, np.zeros(len(self._fleet)), np.zeros(len(plants) + 1))
         self._rent_until = np.zeros(2)  # by point: the sum of the rents
@@ -90,7 +90,13 @@ class Ascent:
         homes = np.array(network.homes, np.int64)
         all_in_hours = max(day.day_start, day.shift_start.max()) + day.across[homes].max(initial=0)
         self._grid = Grid(
-            float(first), float(1 / spacing), float(all_in_hours), homes, *self._yards, *self._used, network.plants
+            float(first),
+            float(1 / spacing),
+            float(all_in_hours),
+            homes,
+            *self._yards,
+            *self._used,
+            network.plants,
         )
         self._sampling = sampling * network.typical_loading
 
@@ -107,9 +113,7 @@ class Ascent:
         phase = self._rng.random()
         is_full = self._rng.random() < PARAMETERS.full_steps
         grid = self._grid if is_full else self._grid._replace(tried=PARAMETERS.near_plants)
-        price_orders(
-            self._network.day, grid, self._prices, self._work, self._sampling, phase, use
-        )
+        price_orders(self._network.day, grid, self._prices, self._work, self._sampling, phase, use)
         busy = -use.dock.cumsum(axis=1)  # the share of each interval
         excess = use._replace(dock=busy - 1, scarcity=use.scarcity - self._fleet)
         counted = len(self._fleet) - (self._hires is None)

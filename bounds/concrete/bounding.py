@@ -91,7 +91,11 @@ class Bounding:
             while progress < 1 and self._exchange.seconds_left():
                 ascent.climb(stage.first_step * (stage.last_step / stage.first_step) ** progress)
                 done += 1
-                taken = time.monotonic() - began + min(2 * self._line_seconds, stage.share * seconds / 2)
+                taken = (
+                    time.monotonic()
+                    - began
+                    + min(2 * self._line_seconds, stage.share * seconds / 2)
+                )
                 progress = max(done / climbs, taken / seconds) / stage.share
             ended = time.monotonic()
             self._lines.append(ascent.line())

@@ -44,7 +44,9 @@ class Chaining:
         home = np.repeat(np.arange(len(day.trucks)), day.trucks)
         starting = (day.driving_cost * day.across[:, None] + loaded).min(axis=2)[home]
         ending = day.driving_cost * day.back[order][:, day.base[home]]
-        self._unchained = np.block([[alone, ending], [starting, np.where(np.eye(len(home)), 0, inf)]])
+        self._unchained = np.block(
+            [[alone, ending], [starting, np.where(np.eye(len(home)), 0, inf)]]
+        )
         self._jobs = jobs
 
     def expand(self, node: Node, watch: Watch) -> Expansion:
@@ -77,7 +79,9 @@ class Chaining:
         day, jobs = self._day, self._jobs
         highest = most[day.order][:, day.order] + self._paused
         waiting = np.maximum(-highest.T - self._needed, 0)
-        chained = np.where(self._needed <= highest + 1e-7, self._driving + day.idle_cost * waiting, inf)
+        chained = np.where(
+            self._needed <= highest + 1e-7, self._driving + day.idle_cost * waiting, inf
+        )
         costs = self._unchained.copy()
         np.minimum(costs[:jobs, :jobs], chained.min(axis=0), out=costs[:jobs, :jobs])
         rows, following = linear_sum_assignment(costs)

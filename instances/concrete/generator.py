@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planbound.instances.concrete import shaped
 from planbound.instances.concrete.data import MOST_PLANTS, Instance, Order, Plant, Settings
 from planbound.instances.errors import InputError, preset_named
 
@@ -48,11 +49,13 @@ PRESETS = {
     + f", up to {r.most_jobs} jobs" * (r.most_jobs < np.inf)
     + ("; all in the morning peak" if r.mornings else "; two peaks")
     for name, r in _RECIPES.items()
-}
+} | shaped.PRESETS
 
 
 def generate(preset: str, seed: int) -> Instance:
     """Any size has a name such as r71p5t49: orders, plants and trucks."""
+    if preset.lower() in shaped.PRESETS:
+        return shaped.generate(preset.lower(), seed)
     if sized := re.fullmatch(r"r([0-9]{1,9})p([0-9]{1,9})t([0-9]{1,9})", name := preset.lower()):
         recipe = Recipe(int(sized[1]), int(sized[2]), int(sized[3]))
         if not (1 <= recipe.orders <= MOST_ORDERS and 1 <= recipe.plants <= MOST_PLANTS):

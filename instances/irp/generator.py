@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planbound.instances.errors import InputError, preset_named
+from planbound.instances.irp import shaped
 from planbound.instances.irp.data import Demand, Instance, Settings, Site, Supplier
 from planbound.instances.places import MOST_PLACES
 
@@ -13,13 +14,15 @@ _HORIZONS = {12: (5, 10, 14), 20: (5, 10, 14, 21), 50: (5, 10, 14, 21), 98: (5, 
 _SIZES = {f"S{n}T{t}": (n, t) for n, horizons in _HORIZONS.items() for t in horizons}
 _LONGEST_HORIZON = 21
 
-PRESETS = {name: f"{n} suppliers, {t} periods" for name, (n, t) in _SIZES.items()}
+PRESETS = {name: f"{n} suppliers, {t} periods" for name, (n, t) in _SIZES.items()} | shaped.PRESETS
 
 Drawn = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.float64]]
 
 
 def generate(preset: str, seed: int) -> Instance:
     """Any size has a name like the paper's. For one seed, a short horizon cuts a long one."""
+    if preset.lower() in shaped.PRESETS:
+        return shaped.generate(preset.lower(), seed)
     sized = re.fullmatch("S([0-9]{1,9})T([0-9]{1,9})", preset := preset.upper())
     size, periods = map(int, sized.groups()) if sized else _SIZES[preset_named(preset, PRESETS)]
     if not (1 <= size <= MOST_PLACES - 2 and 1 <= periods <= _LONGEST_HORIZON):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.instances.errors import InputError, preset_named
+from planbound.instances.multibatch import shaped
 from planbound.instances.multibatch.data import (
     MOST_ROWS,
     Instance,
@@ -53,11 +54,14 @@ PRESETS = {
         )
         for name, r in _COMBINATIONS.items()
     },
+    **shaped.PRESETS,
 }
 
 
 def generate(preset: str, seed: int) -> Instance:
     """A name may end in -w and the weight of time in percent, as in Tables 3 and 4."""
+    if preset.lower() in shaped.PRESETS:
+        return shaped.generate(preset.lower(), seed)
     name, time_weight = preset.lower(), 50
     if weighted := re.fullmatch(r"(.*)-w(100|[0-9]{1,2})", name):
         name, time_weight = weighted[1], int(weighted[2])
@@ -74,7 +78,9 @@ def generate(preset: str, seed: int) -> Instance:
         orders, suppliers, vehicles = counts.values()
         recipe = Recipe(orders, (suppliers, suppliers), (vehicles, vehicles))
     else:
-        recipe = _COMBINATIONS[preset_named(name, PRESETS)]
+        recipe = _COMBINATIONS[
+            preset_named(name, (p for p in PRESETS if not (weighted and p in shaped.PRESETS)))
+        ]
     settings = Settings(time_weight=time_weight / 100, fuel_weight=(100 - time_weight) / 100)
     return _drawn(f"{preset.lower()}-seed{seed}", recipe, settings, seed)
 

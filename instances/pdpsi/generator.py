@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.instances.errors import InputError, preset_named
+from planbound.instances.pdpsi import shaped
 from planbound.instances.pdpsi.data import Customer, Instance, Item, Order, Settings, Setup, Site
 
 MOST_CUSTOMERS = 1700
@@ -45,10 +46,13 @@ PRESETS = {
     "type1-n30": "as in Table 3, with any customers after n, and a line that takes no longer",
     "type2-n30": "as in Table 4, likewise",
     "type2-n50-q400": "the sensitivity study; any customers after n, any capacity after q",
+    **shaped.PRESETS,
 }
 
 
 def generate(preset: str, seed: int) -> Instance:
+    if preset.lower() in shaped.PRESETS:
+        return shaped.generate(preset.lower(), seed)
     if sizes := re.fullmatch(r"type2-n([0-9]{1,9})-q([0-9]{1,9})", preset.lower()):
         return _drawn(sizes[0], _sensitivity(int(sizes[1]), int(sizes[2])), seed)
     if preset.lower() not in _RECIPES and (

@@ -3,8 +3,10 @@ import pytest
 
 import planbound as pb
 
+PAPERS = [name for name in pb.presets("irp") if name.startswith("S")]
 
-@pytest.mark.parametrize("preset", pb.presets("irp"))
+
+@pytest.mark.parametrize("preset", PAPERS)
 def test_presets_follow_table_1(preset):
     instance = pb.generate("irp", preset, seed=3)
     size, periods = map(int, preset[1:].split("T"))
@@ -20,7 +22,7 @@ def test_presets_follow_table_1(preset):
 
 
 def test_there_are_fourteen_presets_and_the_seed_decides_the_instance():
-    assert len(pb.presets("irp")) == 14
+    assert len(PAPERS) == 14
     first, again, other = (pb.generate("irp", "s20t10", seed) for seed in (1, 1, 2))
     assert first == again
     assert first.demand != other.demand
