@@ -40,7 +40,7 @@ def test_solve_prints_the_plan_its_cost_the_bound_and_the_gap():
 
 
 def test_generate_lists_presets_prints_and_saves(tmp_path):
-    assert len(run_command("generate", "irp").stdout.splitlines()) == 14
+    assert len(run_command("generate", "irp").stdout.splitlines()) == 16
     run_command("generate", "irp", "S12T5", "--seed", 3, "--out", tmp_path / "a.json")
     printed = json.loads(run_command("generate", "irp", "S12T5", "--seed", 3).stdout)
     assert pb.read(tmp_path / "a.json") == pb.read(printed) == pb.generate("irp", "S12T5", 3)

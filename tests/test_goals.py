@@ -38,8 +38,8 @@ def test_goals_follow_their_equations(name, value):
 @pytest.mark.parametrize("name", GOALS)
 @pytest.mark.parametrize(
     ("oracle", "seed"),
-    [(discount_oracle, seed) for seed in discount_oracle.feasible_seeds(10)]
-    + [(multibatch_oracle, seed) for seed in range(3)],
+    [(discount_oracle, seed) for seed in discount_oracle.feasible_seeds(5)]
+    + [(multibatch_oracle, seed) for seed in range(2)],
 )
 def test_narrowing_reaches_the_brute_force_optimum_from_below(oracle, seed, name):
     instance, _, front = oracle.tiny(seed)

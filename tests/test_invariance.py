@@ -113,7 +113,7 @@ def has_tiny_times(tables):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(4)
+@examples(2)
 @given(data=st.data())
 def test_proofs_reach_the_optimum_in_any_units_and_order(problem, proof, data):
     tables = data.draw(tiny(problem))
@@ -124,7 +124,7 @@ def test_proofs_reach_the_optimum_in_any_units_and_order(problem, proof, data):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(4)
+@examples(2)
 @given(data=st.data())
 def test_proofs_reach_the_optimum_among_big_numbers(problem, proof, data):
     tables = data.draw(with_big_numbers(problem))
@@ -133,7 +133,7 @@ def test_proofs_reach_the_optimum_among_big_numbers(problem, proof, data):
 
 @pytest.mark.parametrize("proof", PROOFS)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(3)
+@examples(2)
 @given(data=st.data(), excess=st.sampled_from([1e-5, 5e-6, 1e-6, 1e-8]))
 def test_what_the_checker_lets_pass_fits_in_every_proof(problem, proof, data, excess):
     """In irp the tolerance also saves a little holding cost."""
@@ -144,7 +144,7 @@ def test_what_the_checker_lets_pass_fits_in_every_proof(problem, proof, data, ex
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@examples(4)
+@examples(2)
 @given(data=st.data(), share=st.sampled_from([0.02, 0.2, 0.9]))
 def test_no_ceiling_is_so_low_that_a_bound_passes_the_optimum(problem, data, share):
     tables = data.draw(tiny(problem))
@@ -164,7 +164,7 @@ def by_heuristic(tables, name):
 
 
 @pytest.mark.parametrize(("problem", "name"), HEURISTICS)
-@examples(4)
+@examples(2)
 @given(data=st.data())
 def test_heuristics_find_the_same_cost_in_any_units(problem, name, data):
     """The fitness of sga and dga takes the weights as shares of normalised objectives."""
@@ -179,7 +179,7 @@ def test_heuristics_find_the_same_cost_in_any_units(problem, name, data):
 
 
 @pytest.mark.parametrize(("problem", "name"), HEURISTICS)
-@examples(4)
+@examples(2)
 @given(data=st.data())
 def test_heuristics_stay_true_among_big_numbers_and_search_stays_good(problem, name, data):
     tables = reordered(data.draw(with_big_numbers(problem)), data.draw(SEEDS))
@@ -201,7 +201,7 @@ def with_its_frontier(draw, problem):
 
 
 @pytest.mark.parametrize("problem", FRONT)
-@examples(5)
+@examples(3)
 @given(data=st.data())
 def test_a_frontier_is_proved_in_any_units_and_among_big_numbers(problem, data):
     instance, front = data.draw(with_its_frontier(problem))

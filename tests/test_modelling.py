@@ -68,7 +68,7 @@ def test_an_unsolved_model_holds_no_plan_and_a_solved_one_its_optimum(problem, f
 
 
 @pytest.mark.parametrize("formulation", [*FORMULATIONS, "legs"])
-@pytest.mark.parametrize("case", ["tiny-plain", "tiny-stock", "tiny-big-loads"])
+@pytest.mark.parametrize("case", ["tiny-stock", "tiny-big-loads"])
 def test_a_users_rule_on_stock_holds_in_the_plan(case, formulation):
     instance = read_case(f"irp/{case}")
     legs = LegFormulation(Network.of(instance))

@@ -99,7 +99,7 @@ def test_prices_and_roads_that_mean_never_change_no_scale_of_concrete():
     base, other = read("concrete-base"), pb.read(tables)
     assert run_heuristic(other, "search", 60_000).cost < 65_000
     recorder = Recorder(other)
-    working_units.prove(other, recorder, Task("strong", False, 0, nodes=1))
+    working_units.prove(other, recorder, Task("strong", False, 0, nodes=5))
     assert 44_000 < recorder.bound < 51_400  # a plan of the base costs that
     horizons = [working_units.users_network(instance).horizon for instance in (base, other)]
     assert horizons[1] == pytest.approx(horizons[0], rel=0.01)

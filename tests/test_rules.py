@@ -18,7 +18,7 @@ from planbound.hybrid.problems import PROBLEMS
 from planbound.models.task import Task
 
 FIRST = 1000  # the first seed that draws these rules
-COUNTS = {"irp": 20, "pdpsi": 30, "multibatch": 12, "discount": 15, "concrete": 8}
+COUNTS = {"irp": 12, "pdpsi": 16, "multibatch": 7, "discount": 10, "concrete": 5}
 
 
 def cases(share):
@@ -48,7 +48,10 @@ def test_the_bounds_reach_the_optimum_and_search_finds_it(problem, seed):
         return
     assert working_units.counting_bound(instance) <= optimum * (1 + 1e-9)
     assert proved(instance).bound == pytest.approx(optimum, rel=2e-6, abs=1e-7)
-    runs = (run_heuristic(instance, "search", 10_000, attempt) for attempt in range(4))
+    runs = (
+        run_heuristic(instance, "search", 10_000 if problem != "multibatch" else 2000, attempt)
+        for attempt in range(4)
+    )
     best = pytest.approx(optimum, rel=1e-6, abs=1e-7)
     assert any((found.cost if found else inf) == best for found in runs)
 

@@ -135,7 +135,7 @@ def _label(
             parent, s = divmod(pop(labels.waiting), len(terms.pace))
             if _extend(terms, prices, roads, stops, at, labels, parent, s, count, limit):
                 break
-        out, load = terms.distance[-1, s], 0
+        out, load = terms.distance[-1, s], any_int(0)
         price, back = vehicle_price(terms, prices, at, labels.driven[count] + out)
         for other in range(at.loads):
             load = other if labels.cost[count, other] < labels.cost[count, load] else load

@@ -16,6 +16,7 @@ from planbound.instances.scale import MARGIN
 from planbound.models.task import Task
 
 BRANCHINGS = {1: (64, 5), 2: (512, inf)}  # after a master: the tables' intervals, and the slices
+NODES_PER_LEVEL = 50  # of a task with such a limit, for each finer master
 
 _PRICED: WeakKeyDictionary[Network, Priced] = WeakKeyDictionary()
 
@@ -52,6 +53,8 @@ def _bound(network: Network, exchange: Exchange, task: Task) -> None:
         branch(network, known, exchange, slices, cap)
         return
     for level, prices in enumerate(ever_finer(network, exchange, cap < inf)):
+        if task.nodes and task.nodes < NODES_PER_LEVEL * level and not is_small(network):
+            return
         if is_small(network) and level in BRANCHINGS:
             terms, sets = new_terms(network), all_sets(network)
             intervals, most_slices = BRANCHINGS[level]

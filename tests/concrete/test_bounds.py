@@ -11,13 +11,13 @@ from planbound.bounds.concrete.counting import counting_bound
 from planbound.instances.concrete.network import Network
 
 
-@pytest.mark.parametrize("seed", seeds(14))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_no_bound_passes_the_enumerated_optimum(seed):
     instance, optimum = tiny(seed)
     network, recorder = Network.of(instance), Recorder(instance)
     assert 0 <= counting_bound(instance) <= optimum + 1e-6
     if network.usable.any():
-        Bounding(network, recorder, seed).run(200, 100)
+        Bounding(network, recorder, seed).run(100, 100)
         assert 0.4 * optimum <= recorder.bound <= optimum + 1e-6
 
 

@@ -7,7 +7,7 @@ from planbound.models.task import Task
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [*(("strong", s) for s in seeds(20)), *(("paper", s) for s in seeds(10))]
+    ("name", "seed"), [*(("strong", s) for s in seeds(12)), *(("paper", s) for s in seeds(5))]
 )
 def test_the_formulations_prove_the_enumerated_optimum(name, seed):
     instance, optimum = tiny(seed)

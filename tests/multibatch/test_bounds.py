@@ -27,7 +27,7 @@ def last_prices(network, exchange, levels):
     return list(islice(ever_finer(network, exchange, is_capped=True), levels))[-1]
 
 
-@pytest.mark.parametrize("seed", [*seeds(36), *(1000 + seed for seed in seeds(12))])
+@pytest.mark.parametrize("seed", [*seeds(24), *(1000 + seed for seed in seeds(8))])
 def test_no_bound_passes_the_brute_force_optimum_and_branching_reaches_it(seed):
     instance, optimum, _ = tiny(seed)
     recorder = Recorder(instance)

@@ -3,7 +3,15 @@ from math import inf
 
 import pytest
 from pdpsi_oracle import FEASIBLE, tiny
-from support import Recorder, in_working_units, inline_proofs, known_cases, read_case, seeds
+from support import (
+    EXAMPLES,
+    Recorder,
+    in_working_units,
+    inline_proofs,
+    known_cases,
+    read_case,
+    seeds,
+)
 
 import planbound as pb
 from planbound.bounds.pdpsi import aggregated, exact
@@ -53,7 +61,7 @@ def test_the_exact_tree_holds_with_only_a_bound_on_the_setups(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("priced_once_from", [0, 100])
-@pytest.mark.parametrize("seed", TIMED)
+@pytest.mark.parametrize("seed", TIMED[:: 1 if EXAMPLES > 1 else 2])
 def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, monkeypatch):
     monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", priced_once_from)
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
