@@ -28,6 +28,7 @@ NEIGHBOURS = 4  # of a supplier, with itself
 SHORTCUT, FEW_SHORTCUTS = 0.98, 0.1  # of a leg, and of all legs
 SKIMMED = 2  # intervals in a period, on average, that heuristic pricing looks at
 SKIMMED_RUNS, SKIMMED_LABELS = 400, 200  # at most; the labels beside one for each supplier
+SKIMMED_SLABS = 5  # since each needs its own table of sets
 BATCHES_PER_ROUND = 200
 RUNS_PER_CALL = 100  # between two looks at the clock
 
@@ -81,7 +82,8 @@ class Pricer:
         stride = 1 if exactly else max(steps // (SKIMMED * self._timeline.shape[1]), 1)
         columns = list[tuple[float, Batch, int]]()
         intervals = np.union1d(np.arange(self._rng.integers(stride), steps, stride), steps)
-        for number, slab in enumerate(self._slabs):
+        numbers = self._rng.permutation(len(self._slabs))[: None if exactly else SKIMMED_SLABS]
+        for number, slab in ((k, self._slabs[k]) for k in numbers.tolist()):
             if len(own := intervals[self._slab_of[intervals] == number]):
                 found = new_found(self._timeline.shape, -self._negligible)
                 surcharge = self._price_slab(prices, slab, own, surcharge, exactly, found)
