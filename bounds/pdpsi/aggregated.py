@@ -1,7 +1,7 @@
 """The strategy for many orders with deadlines: a quick, relaxed bound on each of many endings.
 
 The gap stays open, so each master is solved only as far as it counts for the least bound. It is
-taken up again if its node comes to be the lowest.
+taken up again if its node comes to be the lowest, and its ending cannot grow.
 """
 
 from collections.abc import Iterator
@@ -32,8 +32,8 @@ from planbound.instances.pdpsi.network import Network
 
 @dataclass
 class Parameters:
-    generation: Generation = Generation(tolerance=0.008, gap_share=0.08)
-    slow_rounds: int = 60  # of one master, after which the next starts in a trust region
+    generation: Generation = Generation(tolerance=0.008)
+    slow_rounds: int = 120  # of one master, after which all start in a trust region
     first_gap: float = 0.05  # 0 to 1: a master is left once its node is so near the best plan
     gap_closed: float = 0.3  # 0 to 1: or has closed this share of its gap, if that is nearer
     priced_once_from: int = 130  # orders, from which the early routes are priced only once
@@ -56,7 +56,7 @@ class Node(NamedTuple):
     bound: float
     ending: Ending
     routing: float = 0.0  # a bound on that part of the cost
-    is_bounded: bool = False  # by a master of its own, which has been solved
+    is_bounded: bool = False  # by a master of its own
 
 
 class Experience:
@@ -76,7 +76,7 @@ class Experience:
         has_early_stage = network.earliest_finish.min() < self.late_from
         self.prices_once = is_large and has_early_stage and cheapest_route(problem) > 0
         self.tariff: Tariff | None = None
-        self.is_slow = True
+        self.is_slow = False
         self.prices = np.append(network.quantity / network.capacity * problem.round_trips, 0)
         self.prices_by_place: dict[tuple[int, int], Floats] = {}
         self.columns = as_stops([(order,) for order in range(network.size)], network.size)
@@ -106,15 +106,15 @@ class Explorer:
 
     def _routing_bound(self, node: Node, watch: Watch) -> tuple[float, bool]:
         known, finish = self._known, node.ending.finish_times()
-        is_early = finish < known.late_from
+        is_early, can_grow = finish < known.late_from, not node.ending.is_whole
         highest = Level.EARLY_ROUTES if known.prices_once else Level.LONG_MEMORY
         early_items = int(is_early[list(node.ending.items)].sum())
         level = highest if node.ending.is_whole else Level(min(early_items, highest))
         releases = np.where(is_early, finish.min(), finish)
         if (key := (releases.tobytes(), level)) in known.bounds:
             bound, is_solved = known.bounds[key]
-            if is_solved or bound > node.routing:
-                return bound, is_solved
+            if is_solved or can_grow or bound > node.routing:
+                return bound, is_solved or can_grow
         is_priced = level < Level.EARLY_ROUTES and releases.min() < known.late_from
         tariff = known.tariff if is_priced else None
         master, cutoff = self._new_master(releases, level, tariff), watch.cutoff()
@@ -127,14 +127,17 @@ class Explorer:
             cutoff=lambda: min(goal, node.ending.production_cost + known.problem.dearest)
         )
         watch = watch.shifted(node.ending.production_cost - refund)
-        early = TrustRegion(master, master.master.centres).settle(watch) if known.is_slow else -inf
+        is_far_off = known.is_slow or not known.prices_by_place
+        early = TrustRegion(master, master.master.centres).settle(watch) if is_far_off else -inf
         bound, solution = generate_columns(master, watch, PARAMETERS.generation)
         bound = max(bound, early)
         self._learn(master)
         bound -= refund
         bound = inf if bound >= known.problem.dearest else bound
-        known.bounds[key] = max(bound, node.routing), bool(solution) or bound == inf
-        return known.bounds[key]
+        if not watch.seconds_left():
+            return bound, False
+        known.bounds[key] = bound, bool(solution) or bound == inf
+        return bound, known.bounds[key][1] or can_grow
 
     def _new_master(
         self, releases: Floats, level: Level, tariff: Tariff | None
@@ -166,7 +169,8 @@ class Explorer:
 
     def _learn(self, master: AggregatedMaster) -> None:
         known, prices = self._known, master.proved_prices
-        known.columns, known.is_slow = master.best_columns(), master.rounds > PARAMETERS.slow_rounds
+        known.columns = master.best_columns()
+        known.is_slow |= bool(known.prices_by_place) and master.rounds > PARAMETERS.slow_rounds
         if prices is None:
             return
         known.prices = prices
