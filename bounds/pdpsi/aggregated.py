@@ -33,7 +33,7 @@ from planbound.instances.pdpsi.network import Network
 @dataclass
 class Parameters:
     generation: Generation = Generation(tolerance=0.008)
-    slow_rounds: int = 120  # of one master, after which all start in a trust region
+    slow_rounds: int = 200  # of one master, after which all start in a trust region
     first_gap: float = 0.05  # 0 to 1: a master is left once its node is so near the best plan
     gap_closed: float = 0.3  # 0 to 1: or has closed this share of its gap, if that is nearer
     priced_once_from: int = 130  # orders, from which the early routes are priced only once
@@ -127,8 +127,7 @@ class Explorer:
             cutoff=lambda: min(goal, node.ending.production_cost + known.problem.dearest)
         )
         watch = watch.shifted(node.ending.production_cost - refund)
-        is_far_off = known.is_slow or not known.prices_by_place
-        early = TrustRegion(master, master.master.centres).settle(watch) if is_far_off else -inf
+        early = TrustRegion(master, master.master.centres).settle(watch) if known.is_slow else -inf
         bound, solution = generate_columns(master, watch, PARAMETERS.generation)
         bound = max(bound, early)
         self._learn(master)
@@ -170,7 +169,7 @@ class Explorer:
     def _learn(self, master: AggregatedMaster) -> None:
         known, prices = self._known, master.proved_prices
         known.columns = master.best_columns()
-        known.is_slow |= bool(known.prices_by_place) and master.rounds > PARAMETERS.slow_rounds
+        known.is_slow |= master.rounds > PARAMETERS.slow_rounds
         if prices is None:
             return
         known.prices = prices
