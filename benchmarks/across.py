@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from measure import header, measured, row
+from measure import gap_of, header, measured, row
 
 import planbound as pb
 
@@ -62,12 +62,6 @@ def by_highs(runs: Iterable[tuple[pb.Instance, dict[str, Any]]]) -> list[dict[st
     """HiGHS uses one core, so two of these run side by side."""
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(lambda r: measured(r[0], method="exact", threads=1, **r[1]), runs))
-
-
-def gap_of(result: dict[str, Any]) -> str:
-    if result["gap"] is not None:
-        return f"{result['gap']:.2%}"
-    return "too large to build" if "not tried" in str(result["notes"]) else "no plan"
 
 
 def ending(result: dict[str, Any]) -> str:

@@ -48,6 +48,12 @@ def known_cases(folder: Path, problem: str) -> Iterator[tuple[str, pb.Instance, 
                 yield name.split("/")[1], instance, cost, case["proven_optimal"] == "yes"
 
 
+def gap_of(result: dict[str, Any]) -> str:
+    if result["gap"] is not None:
+        return f"{result['gap']:.2%}"
+    return "too large to build" if "not tried" in str(result["notes"]) else "no plan"
+
+
 def header(*names: str) -> None:
     row(*names)
     row(*["---"] * len(names))

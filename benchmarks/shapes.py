@@ -2,9 +2,8 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from measure import header, measured, row
+from measure import gap_of, header, measured, row
 
 import planbound as pb
 
@@ -15,10 +14,6 @@ PRESETS = {
     "multibatch": ["specialists15", "specialists60"],
     "concrete": ["pours", "busy"],
 }
-
-
-def gap_of(result: dict[str, Any]) -> str:
-    return "no plan" if result["gap"] is None else f"{result['gap']:.2%}"
 
 
 def main() -> None:
