@@ -28,12 +28,11 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
         exchange.offer_plan(network.to_plan(network.all_outsourced()), "no job can be delivered")
         return
     if ours and network.jobs > ALWAYS_PROVED:
-        small, left = network.jobs < NEVER_PROVED, exchange.seconds_left()
         climbs = task.nodes * CLIMBS_PER_NODE if task.nodes else MOST_CLIMBS
-        seconds = min(FIRST_SECONDS, FIRST_SHARE * left) if small else inf
-        if not small:
+        if network.jobs >= NEVER_PROVED:
             _bound_full_day(network, exchange, task, climbs)
             return
+        seconds = min(FIRST_SECONDS, FIRST_SHARE * exchange.seconds_left())
         Bounding(network, exchange, task.seed).run(climbs, seconds)
     # Imported here, since the relaxation need not wait for Pyomo.
     from planbound.models.concrete.formulations import FORMULATIONS
