@@ -31,9 +31,7 @@ def test_a_plan_is_priced_as_listed_and_proved(name, cost):
     verdict = pb.check(instance, CASES / f"{name}.plan.json")
     assert (verdict.violations, verdict.objective) == ([], pytest.approx(cost, abs=1e-4))
     with inline_proofs():
-        result = pb.solve(
-            instance, method="hybrid" if instance.problem == "multibatch" else "exact"
-        )
+        result = pb.solve(instance, method="exact")
     assert (result.status, result.objective) == ("optimal", pytest.approx(cost, abs=1e-3))
 
 

@@ -34,7 +34,7 @@ def test_no_bound_passes_the_brute_force_optimum_and_branching_reaches_it(seed):
     network, exchange = in_working_units(recorder)
     prices, terms, sets = last_prices(network, exchange, 2), new_terms(network), all_sets(network)
     assert 0 <= counting_bound(instance) <= optimum + 1e-7
-    assert recorder.bound <= optimum + 1e-7
+    assert 0.4 * optimum - 1e-7 <= recorder.bound <= optimum + 1e-7
     known = Priced(terms, prices, sets, new_choices(terms, prices, sets, 16 << seed % 4))
     assert branch(network, known, exchange, slices=inf, cap=inf)
     assert optimum * (1 - 1e-6) - 1e-7 <= recorder.bound <= optimum + 1e-7
