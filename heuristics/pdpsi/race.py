@@ -7,6 +7,7 @@ early items, but hardly ever the last ones: each ending needs routes of its own.
 from planbound.heuristics.annealing import Cooler, Phase
 from planbound.heuristics.budget import Budget
 from planbound.heuristics.parameters import Values
+from planbound.heuristics.pdpsi.savings import first_schedule
 from planbound.heuristics.pdpsi.search import Search
 from planbound.instances.exchange import Exchange
 from planbound.instances.pdpsi.network import Network, Schedule
@@ -33,7 +34,7 @@ def race(network: Network, exchange: Exchange, budget: Budget, seed: int, values
         for schedule in field[:places]:
             if results and (budget.spent or _is_hopeless(network, schedule, min(results))):
                 continue
-            search.load(schedule)
+            search.load(schedule if schedule.routes else first_schedule(network, schedule.sequence))
             cooler.cool(phase)
             results.append((search.penalised_cost(), search.best_schedule()))
         # Runners may have drifted to one ending; only the best of each goes on.

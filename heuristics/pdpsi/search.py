@@ -11,6 +11,7 @@ from planbound.heuristics.pdpsi import state as stored
 from planbound.heuristics.pdpsi.recreate import Insertion, new_insertion, recreate
 from planbound.heuristics.pdpsi.ruin import change_sequence, remove_strings
 from planbound.heuristics.pdpsi.rules import Rules, new_rules
+from planbound.heuristics.pdpsi.savings import first_schedule
 from planbound.heuristics.pdpsi.state import State
 from planbound.heuristics.pdpsi.timing import time_sequence
 from planbound.heuristics.pdpsi.vehicles import change_kind, choose_kinds
@@ -29,6 +30,7 @@ from planbound.instances.pdpsi.network import Network, Schedule
 from planbound.instances.scale import ordinary
 
 RESEQUENCE = 0.05  # the chance that a round changes the sequence
+RETIMED = 4  # orders a round on average, at most: such a change retimes them all
 # With several kinds of vehicle, the chances that a ruined route gets a random kind, and that
 # ruined routes get the cheapest that fit before any order is inserted
 OTHER_KIND, SHRUNK_FIRST = 0.15, 0.3
@@ -103,8 +105,11 @@ class Search:
         return float(self._best.costs[CURRENT] - self._best.costs[BEST])
 
     def adopt(self, plan: Plan | None) -> None:
-        quickest = Schedule(self._network.setups.completed(()), [])
-        self.load(self._network.to_schedule(plan) if plan else quickest)
+        network = self._network
+        if plan:
+            self.load(network.to_schedule(plan))
+        else:
+            self.load(first_schedule(network, network.setups.completed(())))
 
     def restart(self, focused: bool) -> None:
         self._return_to_best()
@@ -137,12 +142,13 @@ def _run_rounds(
 ) -> None:
     """At an infinite temperature nothing is ruined, and only the waiting orders are inserted."""
     rng, is_mixed = work.rng, len(rules.capacity) > 1
+    resequence = min(RESEQUENCE, RETIMED / len(rules.item))
     for _ in range(rounds):
         allowed, change, resequenced = np.inf, 0.0, False
         copy(state.waiting[: state.waiting[0] + 1], work.unplaced)
         if temperature < np.inf:
             allowed = tolerated_rise(rng, temperature)
-            resequenced = len(state.sequence) > 1 and uniform(rng) < RESEQUENCE
+            resequenced = len(state.sequence) > 1 and uniform(rng) < resequence
             change = _ruin(rules, state, work, resequenced, allowed)
             if change == np.inf:
                 continue
@@ -214,7 +220,9 @@ def _save_best(rules: Rules, state: State, best: Best) -> None:
     """The cost is summed afresh, so that errors of rounding never add up."""
     copy(state.sequence, best.sequence)
     cost = time_sequence(rules, state.sequence, state.finish) + rules.penalty * state.waiting[0]
-    for route in range(len(best.routes.size)):
+    for route in range(state.used[0], len(best.routes.size)):
+        best.routes.size[route] = 0
+    for route in range(state.used[0]):
         copy_route(state.routes, route, best.routes, route)
         cost += state.routes.cost[route]
     best.costs[CURRENT] = best.costs[BEST] = cost

@@ -7,6 +7,7 @@ from support import known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.heuristics.pdpsi import chromosomes, optimisers
+from planbound.heuristics.pdpsi.savings import first_schedule
 from planbound.heuristics.pdpsi.search import Search
 from planbound.heuristics.pdpsi.timing import new_data, route_cost
 from planbound.heuristics.rng import new_rng
@@ -57,6 +58,14 @@ def test_the_searchs_own_cost_is_the_checkers():
         assert pb.check(EXAMPLE.instance, search.best_plan()).objective == pytest.approx(
             search.best_cost()
         )
+
+
+def test_the_first_routes_are_nearly_full_and_serve_each_order_once():
+    network = Network.of(pb.generate("pdpsi", "type1-n100", seed=1))
+    routes = first_schedule(network, network.setups.completed(())).routes
+    assert sorted(order for route in routes for order in route) == list(range(network.size))
+    assert max(network.quantity[list(route)].sum() for route in routes) <= network.capacity
+    assert len(routes) <= network.fewest_vehicles + len(network.processing)
 
 
 def test_bx_gives_the_offspring_of_section_3_4():
