@@ -27,6 +27,7 @@ from planbound.heuristics.concrete.state import (
     State,
     Ties,
 )
+from planbound.heuristics.concrete.tails import reassign_tails
 from planbound.heuristics.rng import new_rng
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
@@ -171,6 +172,11 @@ class Annealer:
         temperature = controls.temperature * minute * self.loading
         run_rounds(self._network.day, state, rounds, temperature, 0.3 * self.loading)
         return concessions == 1 and state.reals[CONCEDED] == 1
+
+    def reassign_tails(self, job: int) -> None:
+        """From when this job loads, at the controls of the last run."""
+        if self._state.now.plant[job] != OUTSOURCED:
+            reassign_tails(self._network.day, self._state, self._state.now.load_start[job])
 
     def adapt_penalties(self, controls: Controls, rate: float, tolerated: float) -> None:
         """Raise the penalty at the times when trucks are often late, and lower it at the others.

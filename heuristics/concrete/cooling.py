@@ -20,6 +20,7 @@ from planbound.instances.exchange import Exchange
 
 SPARE_TRUCKS = 10  # that a cooling may hire
 ROUNDS_PER_LATE_JOB = 20
+FEWEST_ROUNDS, ROUNDS_PER_PAIR = 200, 0.002  # between two assignments of tails, by pair of trucks
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Draft(NamedTuple):
 class Coolings:
     def __init__(self, network: Network, exchange: Exchange, budget: Budget, seed: int) -> None:
         self._network, self._annealer = network, Annealer(network, seed)
+        self._rng = np.random.default_rng([seed, 1])
         self.jobs = np.flatnonzero(network.usable.any(axis=1))  # that some plant can serve
         self.best = self._priced(network.all_outsourced())
         self._driver = Driver(
@@ -106,13 +108,19 @@ class Coolings:
         annealer, before = self._annealer, 0.0
         barred_until = SCHEDULE.rationed_from if first.reluctance < inf else inf
         pause = SCHEDULE.pause * min(SCHEDULE.jobs_per_pause / max(len(focus), 1), 1)
+        trucks = draft.hires + int(self._network.day.trucks.sum())
+        tails_every, since_tails = FEWEST_ROUNDS + ROUNDS_PER_PAIR * trucks**2, inf
 
         def run(rounds: int, progress: float) -> None:
-            nonlocal barred_until, before
+            nonlocal barred_until, before, since_tails
             controls = SCHEDULE.controls(first, progress)
             is_free = progress < SCHEDULE.rationed_from and not rationed
             if annealer.run(rounds, controls, None if is_free else int(progress >= barred_until)):
                 barred_until = progress + pause
+            since_tails += rounds
+            if since_tails >= tails_every:
+                annealer.reassign_tails(self._rng.choice(focus))
+                since_tails = 0
             rate, before = SCHEDULE.adaptation * (progress - before), progress
             annealer.adapt_penalties(controls, rate, SCHEDULE.tolerated_lateness(progress))
 

@@ -4,6 +4,7 @@ from concrete_oracle import tiny
 from support import read_case, run_heuristic, seeds
 
 import planbound as pb
+from planbound.heuristics.concrete.annealer import Annealer, Controls
 from planbound.heuristics.concrete.builder import Builder
 from planbound.heuristics.concrete.ga import cross, mutate
 from planbound.instances.concrete.network import Network
@@ -102,6 +103,22 @@ def test_the_operators_keep_priorities_a_permutation():
     for _ in range(50):
         mutate(one, 3, rng)
     assert sorted(one[1]) == sorted(other[1]) == list(range(9))
+
+
+@pytest.mark.parametrize("preset", ["medium", "medium-rules"])
+def test_reassigning_tails_lowers_the_cost_and_keeps_the_day_sound(preset):
+    network = Network.of(pb.generate("concrete", preset, 1))
+    start = run_heuristic(network.instance, "search", 20)
+    annealer, strict, costs = Annealer(network, 0), Controls(temperature=0, penalty=1e9), []
+    annealer.load(network.to_schedule(start.plan), network.jobs, np.arange(network.jobs))
+    for job in range(network.jobs):
+        annealer.run(0, strict)
+        costs.append(annealer.cost)
+        annealer.reassign_tails(job)
+    check = pb.check(network.instance, network.to_plan(annealer.schedule()))
+    assert check.violations == []
+    assert (np.diff([*costs, check.objective]) < 1e-6).all()
+    assert check.objective < start.cost
 
 
 def test_search_beats_the_ga_and_the_ga_the_policies():
