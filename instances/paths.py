@@ -16,6 +16,20 @@ def distances_from(leg: NDArray[np.float64], origin: int) -> NDArray[np.float64]
     return distance
 
 
+def shortest_ways(
+    leg: NDArray[np.float64], vias: int
+) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+    """Between all nodes, by way of the first `vias`: the length and the first node (Floyd 1962)."""
+    length = leg.copy()
+    first = np.tile(np.arange(len(leg), dtype=np.int32), (len(leg), 1))
+    for via in range(vias):
+        through = length[:, via, None] + length[via]
+        origins, ends = np.nonzero(through < length)
+        length[origins, ends] = through[origins, ends]
+        first[origins, ends] = first[origins, via]
+    return length, first
+
+
 def by_nearness(leg: NDArray[np.float64], size: int) -> NDArray[np.int64]:
     """For each of the first `size` nodes: itself, then the others by the way there and back."""
     return np.argsort(there_and_back(leg[:size, :size]) - np.eye(size), axis=1, kind="stable")

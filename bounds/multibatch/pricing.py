@@ -22,6 +22,7 @@ from planbound.bounds.multibatch.timeline import Timeline
 from planbound.bounds.neighbourhoods import nearest
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.multibatch.network import Network
+from planbound.instances.paths import shortest_ways
 
 MOST_CELLS = 3e7
 NEIGHBOURS = 4  # of a supplier, with itself
@@ -179,9 +180,7 @@ class Pricer:
 def _roads(network: Network) -> tuple[Floats, Roads]:
     """Where few legs have a shortcut, all take theirs, which is a relaxation. No batch then needs
     to come back to a supplier: it can collect everything there at its later call."""
-    shortest = network.distance.copy()
-    for via in range(len(shortest)):
-        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
+    shortest, _ = shortest_ways(network.distance, len(network.distance))
     is_metric = (shortest < SHORTCUT * network.distance).mean() <= FEW_SHORTCUTS
     near = nearest(shortest, network.suppliers, NEIGHBOURS if is_metric else 1)
     return shortest if is_metric else network.distance, Roads(near, shortest)

@@ -34,6 +34,7 @@ from planbound.instances.pdpsi.network import Network
 class Parameters:
     generation: Generation = Generation(tolerance=0.008)
     slow_rounds: int = 200  # of one master, after which all start in a trust region
+    long_route: int = 14  # orders on average, from which they do so at once
     first_gap: float = 0.05  # 0 to 1: a master is left once its node is so near the best plan
     gap_closed: float = 0.3  # 0 to 1: or has closed this share of its gap, if that is nearer
     priced_once_from: int = 130  # orders, from which the early routes are priced only once
@@ -76,7 +77,7 @@ class Experience:
         has_early_stage = network.earliest_finish.min() < self.late_from
         self.prices_once = is_large and has_early_stage and cheapest_route(problem) > 0
         self.tariff: Tariff | None = None
-        self.is_slow = False
+        self.is_slow = network.size > PARAMETERS.long_route * network.fewest_vehicles
         self.prices = np.append(network.quantity / network.capacity * problem.round_trips, 0)
         self.prices_by_place: dict[tuple[int, int], Floats] = {}
         self.columns = as_stops([(order,) for order in range(network.size)], network.size)
@@ -206,6 +207,7 @@ def _with_rents(problem: RoutingProblem, rents: Floats) -> RoutingProblem:
 
 
 def tree(network: Network, exchange: Exchange, threads: int) -> Tree:
+    network = network.by_shortest_ways()
     ending = Ending.root(network)
     new_explorer = partial(Explorer, network, exchange, Experience(network))
     return Tree(Node(ending.production_cost, ending), new_explorer, exchange, SOURCE, threads)

@@ -12,6 +12,7 @@ from planbound.instances.irp.data import Instance
 from planbound.instances.irp.demand import whole_demand
 from planbound.instances.irp.plan import Plan, Stop
 from planbound.instances.loads import MOST_WHOLE
+from planbound.instances.paths import shortest_ways
 from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive
 
 SLIGHT = 0.01  # of the least demand: holding that much for a period may cost the whole ceiling
@@ -122,15 +123,7 @@ class Network(ScaledNetwork):
     def _shortest_ways(
         self, legs: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
-        cost = legs.copy()
-        first = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))
-        if not self.geometric:
-            for via in range(self.size):
-                through = cost[:, via, None] + cost[via]
-                origins, ends = np.nonzero(through < cost)
-                cost[origins, ends] = through[origins, ends]
-                first[origins, ends] = first[origins, via]
-        return cost, first
+        return shortest_ways(legs, 0 if self.geometric else self.size)
 
     def is_short_enough(self, suppliers: tuple[int, ...]) -> bool:
         legs = (self.depot, *suppliers), (*suppliers, self.plant)

@@ -1,5 +1,6 @@
 """An instance as arrays, for models and heuristics. The checker does not use it."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from planbound.instances.assignment import cheapest_assignment
 from planbound.instances.loads import converted_loads, room_for
-from planbound.instances.paths import distances_from
+from planbound.instances.paths import distances_from, shortest_ways
 from planbound.instances.pdpsi.data import Instance
 from planbound.instances.pdpsi.fleet import Fleet, fleet_of, ids_of, kinds_of
 from planbound.instances.pdpsi.plan import Plan, Run, Stop
@@ -191,6 +192,15 @@ class Network(ScaledNetwork):
         self.latest[self.latest >= self.last_arrival + self.travel.max()] = inf
         if self.max_route_time >= self.duration.max(axis=1).sum():
             self.max_route_time = inf
+
+    def by_shortest_ways(self) -> "Network":
+        """A relaxation under the triangle inequality: no route is longer or later in it."""
+        if self.geometric:
+            return self
+        relaxed = copy.copy(self)
+        relaxed.travel, relaxed.geometric = shortest_ways(self.travel, self.size + 1)[0], True
+        vars(relaxed).pop("duration", None)
+        return relaxed
 
     def least_cost(self) -> float:
         rates, line = self.rates, self.setup + self.processing
