@@ -1,4 +1,7 @@
-"""The table of docs/benchmarks.md that compares with PyVRP, on a folder as for published.py."""
+"""The tables of docs/benchmarks.md that compare with peers, on a folder as for published.py.
+
+They need the packages pyvrp and hygese.
+"""
 
 import tempfile
 from collections import Counter
@@ -24,7 +27,7 @@ def by_search(instance: pb.Instance, file: Path, seconds: float) -> float:
 
 
 def by_pyvrp(instance: Any, file: Path, seconds: float) -> float:
-    """With its default parameters. Our checker prices its routes, and inf is for no valid ones."""
+    """With its default parameters."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
@@ -39,6 +42,28 @@ def by_pyvrp(instance: Any, file: Path, seconds: float) -> float:
             last[route.vehicle_type()] += 1
             stops = " ".join(str(visit.idx + 1) for visit in route if visit.is_client())
             lines.append(f"Route #{last[route.vehicle_type()]}: {stops}")
+    return _priced(instance, lines)
+
+
+def by_hgs(instance: Any, file: Path, seconds: float) -> float:
+    """HGS-CVRP (Vidal 2022), with its default parameters."""
+    import hygese
+
+    places, orders = (*instance.sites, *instance.customers), instance.orders
+    data = {
+        "x_coordinates": [place.x for place in places],
+        "y_coordinates": [place.y for place in places],
+        "demands": [0, *(order.quantity for order in orders)],
+        "vehicle_capacity": instance.settings.vehicle_capacity,
+    }
+    solver = hygese.Solver(hygese.AlgorithmParameters(timeLimit=seconds, seed=SEED), verbose=False)
+    routes = enumerate(solver.solve_cvrp(data).routes, 1)
+    return _priced(instance, [f"Route #{k}: {' '.join(map(str, stops))}" for k, stops in routes])
+
+
+def _priced(instance: Any, lines: list[str]) -> float:
+    """By our checker, and inf for routes that are not valid."""
+    with tempfile.TemporaryDirectory() as folder:
         (plan := Path(folder, "a.sol")).write_text("\n".join(lines))
         check = pb.check(instance, plan)
     return check.objective if check.valid else float("inf")
@@ -61,18 +86,28 @@ def _with_windows_in_vrplib(instance: Any) -> str:
     return "\n".join([*lines, "DEPOT_SECTION", "1", "EOF"])
 
 
-def pyvrp(known: Known, seconds: float, rounding: str | None) -> None:
-    """The two run side by side, on a core each."""
-    header("instance", "search", "PyVRP")
-    table = []
+def _compare(solvers: dict[str, Any], known: Known, seconds: float, rounding: str | None) -> None:
+    """Two run side by side, on a core each."""
+    header("instance", *solvers)
+    instances, table = {file: pb.read(file, rounding=rounding) for file in known}, []
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        runs = {
+            file: [pool.submit(by, instance, file, seconds) for by in solvers.values()]
+            for file, instance in instances.items()
+        }
         for file, value in known.items():
-            instance = pb.read(file, rounding=rounding)
-            runs = [pool.submit(by, instance, file, seconds) for by in (by_search, by_pyvrp)]
-            table.append([round(run.result() / value - 1, 6) + 0 for run in runs])
+            table.append([round(run.result() / value - 1, 6) + 0 for run in runs[file]])
             row(file.stem, *(f"{excess:.2%}" for excess in table[-1]))
     row("mean", *(f"{mean(column):.3%}" for column in zip(*table, strict=True)))
 
 
+def pyvrp(known: Known, seconds: float, rounding: str | None) -> None:
+    _compare({"search": by_search, "PyVRP": by_pyvrp}, known, seconds, rounding)
+
+
+def cvrp(known: Known, seconds: float, rounding: str | None) -> None:
+    _compare({"search": by_search, "HGS": by_hgs, "PyVRP": by_pyvrp}, known, seconds, rounding)
+
+
 if __name__ == "__main__":
-    main(__doc__, pyvrp)
+    main(__doc__, pyvrp, cvrp)
