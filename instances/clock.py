@@ -10,6 +10,7 @@ from planbound.instances.columns import CLOCK, LARGEST, NUMERIC, Allowed
 
 DAY = 24 * 60
 LATEST = 7 * DAY
+MILLISECOND = 1 / 60_000  # in minutes
 _TYPED = re.compile(
     r"""(?P<hour>\d{1,3})
     (?: :(?P<minute>[0-5]\d) (?: :(?P<second>[0-5]\d(?:[.,]\d+)?) )?
@@ -21,8 +22,22 @@ _TYPED = re.compile(
 _NAMED = {"noon": 12 * 60, "midday": 12 * 60, "midnight": 0}
 
 
+class ExactTime(datetime.timedelta):
+    """A time cell with all its digits."""
+
+    exactly: float  # minutes
+
+    @classmethod
+    def of(cls, exactly: float) -> "ExactTime":
+        time = cls(minutes=exactly)
+        time.exactly = exactly
+        return time
+
+
 def minutes(value: Any) -> Any:
     """A clock time as a number. Anything else is left for the column to judge."""
+    if isinstance(value, ExactTime):
+        return value.exactly
     if isinstance(value, datetime.datetime) and value.year <= 1900:  # a time cell past 24:00
         value -= datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.time):

@@ -17,7 +17,7 @@ NEWEST_FORMAT = 2
 LABEL_SEPARATOR = ";"
 
 T = TypeVar("T")
-_NO_TABLES = ("name", "period_labels", "reading", "format")
+_NO_TABLES = ("name", "period_labels", "reading", "format", "kept", "draft")
 _hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
@@ -128,6 +128,9 @@ class InstanceTables(Tables):
     name: str = ""
     period_labels: tuple[str, ...] = field(default=(), compare=False)  # the user's, or ""
     reading: Reading | None = field(default=None, compare=False, init=False)  # if from a file
+    # In a replan: what every plan must hold, and an earlier plan that may be partial or broken.
+    kept: Any = field(default=None, compare=False, init=False)
+    draft: Any = field(default=None, compare=False, init=False)
 
     @property
     def format(self) -> int:
@@ -162,6 +165,10 @@ class InstanceTables(Tables):
         if make not in made:
             made[make] = make(self)
         return made[make]
+
+    def unkept(self, plan: Any) -> Iterable[str]:
+        """Where a plan does not hold what a replan keeps."""
+        return self.kept.violations(plan) if self.kept else ()
 
     def period_label(self, period: int) -> str:
         return self.period_labels[period - 1] if 0 < period <= len(self.period_labels) else ""
@@ -218,6 +225,7 @@ class PlanTables(Tables):
     derived_tables: ClassVar[tuple[str, ...]] = ()  # what `plan_tables` adds to the decisions
     # By table in which the order of rows matters: the columns that name one sequence.
     sequences: ClassVar[dict[str, tuple[str, ...]]] = {}
+    clock_columns: ClassVar[tuple[str, ...]] = ()  # of any table: those that hold times of day
 
     format: int = field(default=FORMAT, compare=False, init=False)  # that of its instance
 

@@ -1,9 +1,10 @@
 """What the package `instances.NAME` of a problem provides."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
 from planbound.instances import base
+from planbound.instances.keeping import Sketch
 
 Rows = list[dict[str, Any]]
 
@@ -39,3 +40,16 @@ class Instances(Protocol):
         """A few short tables for the terminal."""
 
     def vehicles_used(self, instance: Any, plan: Any) -> int: ...
+
+
+class Changes(Protocol):
+    """The module `instances.NAME.changes`. The instance has the `draft` of a replan."""
+
+    def relabelled(self, instance: Any, plan: Any) -> Any:
+        """The same plan, with the draft's labels as far as they fit."""
+
+    def changes(self, instance: Any, earlier: Sketch, plan: Any) -> list[str]:
+        """Each starts with "added: ", "dropped: " or "moved: "."""
+
+    def undoings(self, instance: Any, plan: Any) -> Iterable[Callable[[Any], Any]]:
+        """Edits that may bring a plan nearer to the draft at no cost. The checker decides."""

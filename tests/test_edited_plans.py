@@ -10,6 +10,7 @@ from sheets import example, twin
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
+from planbound.instances.clock import minutes
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +81,7 @@ def test_the_workbook_opens_on_marked_decisions_and_shows_rounded_numbers(result
     assert "no effect" in heads["pours_at"].comment.text
     assert heads["truck"].fill.fgColor != heads["pours_at"].fill.fgColor
     times = saved.column("jobs", "load_start")
-    assert {cell.number_format for cell in times if cell.value % 1} == {"0.00"}
+    assert {cell.number_format for cell in times} == {"hh:mm:ss"}
 
 
 @pytest.mark.parametrize(
@@ -118,7 +119,7 @@ def test_a_broken_rule_names_the_sheets_rows_and_its_cause_once(results, tmp_pat
 def as_clock_times(saved):
     for column in ("load_start", "unload_start"):
         for cell in saved.column("jobs", column):
-            cell.value = datetime.time(*divmod(round(cell.value) % 1440, 60))
+            cell.value = datetime.time(*divmod(round(minutes(cell.value)) % 1440, 60))
 
 
 def test_times_retyped_as_they_are_shown_stand_for_exact_ones(results, tmp_path):

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import fsum
 
 from planbound.instances.base import Check
@@ -44,8 +44,56 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
         *_dock_violations(trips, tolerance),
         *_fleet_violations(instance, day),
         *_named_truck_violations(instance, day, tolerance),
+        *instance.unkept(plan),
     ]
     return Check(costs, violations, figures=figures | {"total": fsum(costs.values())})
+
+
+def lasting_violations(
+    instance: Instance, plan: Plan, tolerance: float = TOLERANCE
+) -> Iterator[str]:
+    """Those that no further job can mend.
+
+    A job in between can bring a truck somewhere sooner, if distances break the triangle inequality.
+    So of driving between jobs and from a base, only what no way could make up for counts.
+    """
+    day = shifts(instance, plan)
+    trips = [trip for shift in day for trip in shift.trips]
+    if not instance.geometric:
+        day = [shift._replace(start=shift.trips[0].load_start) for shift in day]
+        trips = [
+            trip._replace(at_plant=before.leaves if before else trip.load_start)
+            for shift in day
+            for before, trip in zip([None, *shift.trips], shift.trips, strict=False)
+        ]
+    yield from _row_violations(instance, plan)
+    yield from _partial_pour_violations(instance, plan, tolerance)
+    yield from _sequence_violations(instance, plan, tolerance)
+    yield from _trip_violations(instance, trips, tolerance)
+    yield from _dock_violations(trips, tolerance)
+    yield from _fleet_violations(instance, day)
+    yield from _named_truck_violations(instance, day, tolerance)
+
+
+def _partial_pour_violations(instance: Instance, plan: Plan, tolerance: float) -> Iterator[str]:
+    """Jobs that are missing still take their time."""
+    orders = {order.id: order for order in instance.orders}
+    for name, rows in groupby(sorted(plan.jobs, key=lambda r: (r.order, r.job)), lambda r: r.order):
+        order, jobs = orders[name], list(rows)
+        each = instance.derived(volumes)[name] / order.unloading_rate
+        starts = [row.unload_start - (row.job - 1) * each for row in jobs]
+        last = order.latest - instance.jobs_of(order) * each
+        if exceeds(order.earliest, starts[0], tolerance) or exceeds(starts[-1], last, tolerance):
+            window = f"{clock(order.earliest)} to {clock(order.latest)}"
+            yield f"the pour of order {shown(name)} does not fit in its window, {window}"
+        for (before, row), (early, late) in zip(pairwise(jobs), pairwise(starts), strict=True):
+            if (
+                not -tolerance
+                <= late - early
+                <= (row.job - before.job) * order.max_pause + tolerance
+            ):
+                rule = "within its max_pause" if order.max_pause else "continuous"
+                yield f"{_named(row)} is out of step with job {before.job}: the pour must be {rule}"
 
 
 def _named(row: Job) -> str:

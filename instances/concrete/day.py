@@ -2,7 +2,19 @@
 
 from typing import NamedTuple
 
-from planbound.instances.arrays import Floats, Ints
+from planbound.instances.arrays import Flags, Floats, Ints
+
+
+class Limits(NamedTuple):
+    """By job. Only a replan makes them narrower than the rules do."""
+
+    may_load: Flags  # by job and plant
+    must_deliver: Flags
+    load_from: Floats
+    load_until: Floats
+    delay_from: Floats
+    delay_until: Floats
+    truck: Ints  # its place among the kept trucks, or -1
 
 
 class Day(NamedTuple):
@@ -30,6 +42,7 @@ class Day(NamedTuple):
     trucks: Ints  # by home; the first are the plants themselves, for trucks without a shift
     base: Ints  # its plant
     shift_start: Floats
+    limits: Limits
     driving_cost: float  # for a minute
     idle_cost: float
     overtime_cost: float

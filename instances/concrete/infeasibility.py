@@ -6,6 +6,7 @@ import numpy as np
 
 from planbound.instances.clock import clock
 from planbound.instances.concrete.data import Instance
+from planbound.instances.concrete.kept_conflicts import kept_conflicts
 from planbound.instances.concrete.network import Network
 from planbound.instances.concrete.pours import sequences, windows
 from planbound.instances.errors import listed, shown
@@ -17,8 +18,11 @@ MOST_NAMED = 10
 
 
 def why_infeasible(instance: Instance) -> str | None:
-    """Any job can be bought, so a plan exists unless pours cannot follow each other in time."""
-    return listed(_late_after_others(instance))
+    """Any job can be bought, so a plan exists unless pours cannot follow each other in time, or
+    a replan keeps too much."""
+    if late := listed(_late_after_others(instance)):
+        return late
+    return listed(kept_conflicts(Network.of(instance))) if instance.kept else None
 
 
 def _late_after_others(instance: Instance) -> Iterator[str]:
@@ -38,7 +42,10 @@ def doubts(instance: Instance) -> list[str]:
 
 
 def _why_outsourced(instance: Instance) -> list[str]:
-    network, reasons = Network.of(instance), []
+    network, reasons = (
+        Network.of(instance.changed({}, kept=None) if instance.kept else instance),
+        [],
+    )
     for number in np.unique(network.day.order[~network.usable.any(axis=1)]).tolist():
         order = instance.orders[number]
         cycles = np.where(network.eligible[number], network.shortest_cycle[number], np.inf)

@@ -1,6 +1,7 @@
 """An instance as arrays, for models and heuristics. The checker does not use it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -11,9 +12,11 @@ from planbound.instances.arrays import Floats, Ints
 from planbound.instances.concrete.close_calls import relieved
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.kept_day import narrowed, no_limits
 from planbound.instances.concrete.plan import Job, Plan
 from planbound.instances.concrete.pours import pause_links, pieces, sequence_links, windows
 from planbound.instances.scale import Scale, ScaledNetwork, least_positive, ordinary
+from planbound.instances.tolerance import TOLERANCE
 
 HIRED = OUTSOURCED = -1
 USUAL_CYCLE = 40.0  # minutes from loading to the end of unloading
@@ -95,6 +98,7 @@ class Network(ScaledNetwork):
             trucks=np.minimum(trucks, self.jobs),
             base=base,
             shift_start=shift_start / minute,
+            limits=no_limits(slack[order], self.plants),
             driving_cost=scale.converted(settings.distance_cost * settings.speed, per_minute),
             idle_cost=scale.converted(float(settings.idle_cost), per_minute),
             overtime_cost=scale.converted(float(settings.overtime_cost), per_minute),
@@ -104,13 +108,23 @@ class Network(ScaledNetwork):
         )
         day = relieved(day, scale.allowance("times", usual) / minute)
         self.typical_loading = float(ordinary(day.loading[np.isfinite(day.cycle)]).mean()) or 1.0
-        self.day = self._capped(day)
+        day, kept_trucks, self.overrun = narrowed(instance, self._capped(day), self._plant, minute)
+        self.day, limits = day, day.limits
         # By job and plant: the start of loading that just meets the earliest pour.
-        self.just_in_time = self.day.pour_end[:, None] - self.day.cycle[order]
-        self.usable = self.just_in_time + self.day.slack[order, None] >= -1e-9
-        self.first_load = np.maximum(self.day.pour_end - self.day.life[order], 0)
-        self.homes = np.flatnonzero(self.day.trucks).tolist()
-        self.piece_slack = np.append(self.day.slack, self.day.slack[order[day.piece != order]])
+        self.just_in_time = day.pour_end[:, None] - day.cycle[order]
+        last_load = self.just_in_time + limits.delay_until[:, None]
+        self.usable = limits.may_load & (last_load >= limits.load_from[:, None] - 1e-9)
+        self.first_load = np.maximum(
+            day.pour_end - day.life[order], limits.load_from * self.usable.any(axis=1)
+        )
+        self.homes = np.flatnonzero(day.trucks).tolist()
+        self.kept_trucks = [(name, self._home_of(name, home)) for name, home in kept_trucks]
+        self.piece_slack = np.append(day.slack, np.zeros(np.count_nonzero(day.piece != order)))
+        self.piece_from = np.zeros_like(self.piece_slack)
+        self.piece_from[day.piece], self.piece_slack[day.piece] = (
+            limits.delay_from,
+            limits.delay_until,
+        )
         self.pauses, self.sequences = pause_links(day), sequence_links(instance, day)
         self.links = self.pauses.joined(self.sequences)
 
@@ -129,6 +143,30 @@ class Network(ScaledNetwork):
         )
         base, shift_start = zip(*ids, strict=True)
         return np.array(base), np.array(shift_start), np.array(counts, np.int64)
+
+    def _home_of(self, truck: str | None, home: str | None) -> int:
+        if not home:
+            return HIRED
+        return next((k for k, own in enumerate(self.truck_ids) if truck in own), self._plant[home])
+
+    def kept_places(self, fleet: Sequence[int]) -> list[int]:
+        """Of each kept truck, in a list of the homes of all trucks."""
+        places = defaultdict(list)
+        for place, home in reversed(list(enumerate(fleet))):
+            places[home].append(place)
+        return [places[home].pop() for _, home in self.kept_trucks]
+
+    def seated(self, trucks: list[tuple[int, list[int]]], fleet: Sequence[int]) -> list[int | None]:
+        """Likewise of each truck of a schedule; None for one that is too many."""
+        kept = self.kept_places(fleet)
+        numbers = [self.day.limits.truck[chain].max(initial=-1) for _, chain in trucks]
+        taken, free = {kept[k] for k in numbers if k >= 0}, defaultdict[int, list[int]](list)
+        for place, home in reversed(list(enumerate(fleet))):
+            free[home] += [place] * (place not in taken)
+        return [
+            kept[k] if k >= 0 else free[home].pop() if chain and free[home] else None
+            for k, (home, chain) in zip(numbers, trucks, strict=True)
+        ]
 
     def _capped(self, day: Day) -> Day:
         """A drive is long enough once it misses every load and costs the ceiling."""
@@ -187,7 +225,7 @@ class Network(ScaledNetwork):
 
     def all_outsourced(self) -> Schedule:
         plant = np.full(self.jobs, OUTSOURCED)
-        return Schedule(np.zeros_like(self.piece_slack), plant, np.zeros(self.jobs), [])
+        return Schedule(self.piece_from.copy(), plant, np.zeros(self.jobs), [])
 
     def to_plan(self, schedule: Schedule) -> Plan:
         plants, orders, day = self.instance.plants, self.instance.orders, self.day
@@ -202,10 +240,15 @@ class Network(ScaledNetwork):
         used = [(home, jobs) for home, jobs in schedule.trucks if jobs]
         used.sort(key=lambda truck: (truck[0] == HIRED, truck[0], schedule.load_start[truck[1][0]]))
         named = {truck.id for truck in self.instance.trucks}
-        own, labels = list(map(iter, self.truck_ids)), (f"T{k}" for k in count(1))
+        kept = [name for name, _ in self.kept_trucks]
+        own = [(name for name in ids if name not in kept) for ids in self.truck_ids]
+        labels = (name for k in count(1) if (name := f"T{k}") not in named and name not in kept)
         for home, jobs in used:
-            name = next(
-                own[home] if named and home != HIRED else (t for t in labels if t not in named)
+            number = day.limits.truck[jobs].max()
+            name = (
+                kept[number]
+                if number >= 0
+                else next(own[home] if named and home != HIRED else labels)
             )
             for job in jobs:
                 rows[job] |= {
@@ -214,6 +257,12 @@ class Network(ScaledNetwork):
                     "home": None if home == HIRED else plants[day.base[home]].id,
                     "load_start": _as_typed(float(schedule.load_start[job]) * self._minute),
                 }
+        for (order, number), promise in (
+            self.instance.kept.jobs.items() if self.instance.kept else ()
+        ):
+            row = rows[day.first_job[self._order[order]] + number - 1]
+            times = ((c, getattr(promise, c)) for c in ("load_start", "unload_start") if c in row)
+            row |= {c: t for c, t in times if t is not None and abs(t - row[c]) < TOLERANCE}
         return Plan(jobs=[Job.model_validate(row) for row in rows])
 
     def to_schedule(self, plan: Plan) -> Schedule:
@@ -230,12 +279,8 @@ class Network(ScaledNetwork):
                     (row.load_start or 0) / self._minute,
                 )
                 chains[row.truck, row.home].append(job)
-        homes = {name: home for home, own in enumerate(self.truck_ids) for name in own}
-        trucks = [
-            (homes.get(str(name), self._plant[home]) if home else HIRED, jobs)
-            for (name, home), jobs in chains.items()
-        ]
-        return Schedule(delay.clip(0, self.piece_slack), plant, load_start, trucks)
+        trucks = [(self._home_of(*truck), jobs) for truck, jobs in chains.items()]
+        return Schedule(delay.clip(self.piece_from, self.piece_slack), plant, load_start, trucks)
 
 
 def _as_typed(time: float) -> float:

@@ -31,6 +31,10 @@ class Plan(base.Plan):
 
     problem: ClassVar[str] = "concrete"
     derived_tables: ClassVar[tuple[str, ...]] = ("docks", "trips", "trucks")
+    clock_columns: ClassVar[tuple[str, ...]] = (
+        *("load_start", "unload_start", "pours_at", "from", "until", "at_plant", "loads"),
+        *("at_site", "pours", "leaves", "start", "end"),
+    )
 
     jobs: Sequence[Job]
 

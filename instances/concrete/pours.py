@@ -20,6 +20,13 @@ class Links(NamedTuple):
     def joined(self, other: "Links") -> "Links":
         return Links._make(map(np.concatenate, zip(self, other, strict=True)))
 
+    def raised(self, delay: Floats) -> Floats:
+        """The least delays from these up that keep every link (Bellman 1958)."""
+        delay = delay.copy()
+        while ((wanted := delay[self.earlier] + self.least) > delay[self.later] + 1e-12).any():
+            np.maximum.at(delay, self.later, wanted)
+        return delay
+
 
 def sequences(instance: Instance) -> list[tuple[int, int]]:
     """Each pair of orders of which the second pours after the first, from the front of a chain."""

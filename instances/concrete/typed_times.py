@@ -1,13 +1,13 @@
 """The exact times that a plan's rounded ones stand for."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from planbound.instances.clock import DAY
+from planbound.instances.clock import DAY, MILLISECOND
 from planbound.instances.concrete.data import Instance
 from planbound.instances.concrete.plan import Job, Plan, Shift, shifts, volumes
 
@@ -25,7 +25,25 @@ class Rule(NamedTuple):
     room: float
 
 
-def exact_times(instance: Instance, plan: Plan, leeway: Leeway) -> Plan | None:
+def exact_times(
+    instance: Instance, plan: Plan, leeway: Leeway, is_valid: Callable[[Plan], bool]
+) -> tuple[Plan, float] | None:
+    """A valid plan, and the seconds within which its times lie.
+
+    Those are 0 if it is enough to restore what a program has cut off below a millisecond.
+    """
+    finest = {
+        (index, column): MILLISECOND
+        for index, column in leeway
+        if abs(60 * (getattr(plan.jobs[index], column) or 0) % 1 - 0.5) < 0.5 - 1e-6
+    }
+    for room, seconds in ((finest, 0.0), (leeway, 60 * max(leeway.values(), default=0))):
+        if room and (exact := _least_waiting(instance, plan, room)) and is_valid(exact):
+            return exact, seconds
+    return None
+
+
+def _least_waiting(instance: Instance, plan: Plan, leeway: Leeway) -> Plan | None:
     """Of the times within the leeway that keep the rules of time, those with the least waiting.
 
     Each such rule limits a difference of two times, so this is a small linear program. What it
@@ -91,9 +109,10 @@ def _rules(
             yield Rule(None, load[id(row)] + 1, row.unload_start - order.earliest)
             yield Rule(load[id(row)] + 1, None, order.latest - each - row.unload_start)
         for before, row in pairwise(pours[order.id]):
-            pause = row.unload_start - before.unload_start - each
+            steps = row.job - before.job  # more than one in a part of a plan
+            pause = row.unload_start - before.unload_start - steps * each
             yield Rule(load[id(before)] + 1, load[id(row)] + 1, pause)
-            yield Rule(load[id(row)] + 1, load[id(before)] + 1, order.max_pause - pause)
+            yield Rule(load[id(row)] + 1, load[id(before)] + 1, steps * order.max_pause - pause)
         if order.after and pours[order.id] and pours[order.after]:
             last, first = pours[order.after][-1], pours[order.id][0]
             end = last.unload_start + volume[order.after] / orders[order.after].unloading_rate

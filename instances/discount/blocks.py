@@ -67,6 +67,7 @@ class Block(NamedTuple):
     outbound: Tiers
     lead_times: Floats  # by manufacturer, carrier and distributor; only for the nearest rule
     unit: float
+    pinned: Ints  # by customer: the manufacturer that a replan keeps, or -1
     allowance: float = TOLERANCE  # by which a lane may be slower than the nearest
 
     def usable(self) -> "Block":
@@ -82,6 +83,9 @@ class Block(NamedTuple):
             inbound=first.at(first.low <= first.high),
             outbound=second._replace(low=whole, high=whole).at(fits),
         )
+
+    def may_make(self, maker: Ints, customer: Ints) -> Flags:
+        return (self.pinned[customer] < 0) | (self.pinned[customer] == maker)
 
     def bars(self) -> Flags:
         """For each inbound tier, the distributors that the nearest rule then keeps out of use."""
@@ -114,7 +118,7 @@ def make_block(instance: Instance, scope: Scope, demand_rows: Rows) -> Block:
     if instance.settings.nearest_distributor:
         lead_times = np.full((len(makers), len(carriers), len(distributors)), np.inf)
         lead_times[inbound.origin, inbound.carrier, inbound.end] = inbound.lead_time
-    return Block(
+    block = Block(
         scope,
         customers,
         np.maximum(np.rint(demand / unit), 1).astype(np.int64),
@@ -124,6 +128,32 @@ def make_block(instance: Instance, scope: Scope, demand_rows: Rows) -> Block:
         outbound,
         lead_times,
         unit,
+        np.full(len(customers), -1),
+    )
+    return _as_kept(instance, block) if instance.kept else block
+
+
+def _as_kept(instance: Instance, block: Block) -> Block:
+    """Without the tiers that a kept row rules out, before any is dropped for being dominated."""
+    makers, distributors, _, carriers = instance.ids
+    first, second, number = (
+        block.inbound,
+        block.outbound,
+        {c: k for k, c in enumerate(block.customers)},
+    )
+    end, sending = np.full((2, len(makers)), -1)
+    delivering, pinned = np.full((2, len(number)), -1)
+    for row in instance.kept.inbound.get(block.scope, ()):
+        i = makers.index(row.manufacturer)
+        end[i], sending[i] = distributors.index(row.distributor), carriers.index(row.carrier)
+    for row in instance.kept.outbound.get(block.scope, ()):
+        if (k := number.get(row.customer)) is not None:
+            pinned[k], delivering[k] = makers.index(row.manufacturer), carriers.index(row.carrier)
+    on_its_lane = (end[first.origin] == first.end) & (sending[first.origin] == first.carrier)
+    return block._replace(
+        inbound=first.at((end[first.origin] < 0) | on_its_lane),
+        outbound=second.at((pinned[second.end] < 0) | (delivering[second.end] == second.carrier)),
+        pinned=pinned,
     )
 
 

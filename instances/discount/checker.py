@@ -28,15 +28,24 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
     }
     violations = [
         *_row_violations(instance, plan),
-        *_lane_violations(inbound + outbound, tolerance),
-        *_capacity_violations(instance, inbound, tolerance),
-        *(
-            nearness_violations(instance, inbound, tolerance)
-            if settings.nearest_distributor
-            else ()
-        ),
+        *_shipment_violations(instance, inbound, outbound, tolerance),
+        *instance.unkept(plan),
     ]
     return Check(costs, violations, objectives)
+
+
+def lasting_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Those of shipments, which no further row can mend."""
+    return _shipment_violations(instance, *shipments(instance, plan), TOLERANCE)
+
+
+def _shipment_violations(
+    instance: Instance, inbound: list[Shipment], outbound: list[Shipment], tolerance: float
+) -> Iterator[str]:
+    yield from _lane_violations(inbound + outbound, tolerance)
+    yield from _capacity_violations(instance, inbound, tolerance)
+    if instance.settings.nearest_distributor:
+        yield from nearness_violations(instance, inbound, tolerance)
 
 
 def _when(product: str, period: int, *_: str) -> str:

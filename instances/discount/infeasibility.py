@@ -37,6 +37,7 @@ def _causes(network: Network, number: int) -> Iterator[str]:
             _why_stranded(whole, customer) for customer in np.flatnonzero(stranded).tolist()
         )
         return
+    yield from _overtaxed_makers(network, block)
     reachable = np.bincount(second.origin, second.low, len(block.distribution)) * (largest_in > 0)
     for most, words in (
         (block.production.sum(), "the manufacturers can make"),
@@ -54,6 +55,19 @@ def _causes(network: Network, number: int) -> Iterator[str]:
             wanted, possible = total * block.unit, most * block.unit
             yield f"the demand is {wanted:.10g}, but {words} only {possible:.10g}"
             return
+
+
+def _overtaxed_makers(network: Network, block: Block) -> Iterator[str]:
+    """By the demands that a replan keeps with them."""
+    is_pinned, first = block.pinned >= 0, block.inbound
+    loads = np.bincount(block.pinned[is_pinned], block.demand[is_pinned], len(block.production))
+    most = most_by(first.origin, first.high, len(loads))
+    for maker in np.flatnonzero(loads > most):
+        yield (
+            f"manufacturer {shown(network.instance.ids.manufacturers[maker])} is to keep demands "
+            f"of {loads[maker] * block.unit:.10g}, but its capacity and lanes allow only "
+            f"{most[maker] * block.unit:.10g}"
+        )
 
 
 def _why_stranded(block: Block, customer: int) -> str:

@@ -166,6 +166,7 @@ class Network(ScaledNetwork):
         on_way = second.origin == distributor[maker[second.end]]
         outbound = least_of_each(second.end, self.costs(second, second.low), on_way)
         complete = len(inbound) == np.count_nonzero(loads) and len(outbound) == len(maker)
+        complete = complete and bool(block.may_make(maker, np.arange(len(maker))).all())
         return (inbound, outbound) if complete and (passing <= block.distribution).all() else None
 
     def priced(self, block: Block, maker: Ints, distributor: Ints) -> Priced | None:

@@ -107,8 +107,11 @@ def plan_tables(instance: Instance, plan: Plan) -> dict[str, list[dict[str, Any]
     inbound, outbound = shipments(instance, plan)
     first = ("product", "period", "manufacturer", "distributor", "carrier")
     second = ("product", "period", "distributor", "customer", "carrier", "manufacturer")
+    in_use, nothing = {s.lane[:3] for s in inbound}, {"quantity": 0, "tier": None, "cost": 0.0}
+    idle = [r for r in plan.inbound if (r.product, r.period, r.manufacturer) not in in_use]
     return {
-        "inbound": [rounded(dict(zip(first, s.lane, strict=True)) | s.terms) for s in inbound],
+        "inbound": [rounded(dict(zip(first, s.lane, strict=True)) | s.terms) for s in inbound]
+        + [row.to_dict() | nothing for row in idle],
         "outbound": [
             rounded(dict(zip(second, (*s.lane, s.manufacturer), strict=True)) | s.terms)
             for s in outbound

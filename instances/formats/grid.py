@@ -1,7 +1,7 @@
 """Cells as they stand in a sheet or a CSV file, and tables as they are written to one."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from planbound.instances.errors import shown
@@ -24,6 +24,8 @@ class Markup(NamedTuple):
     hidden_columns: Collection[int] = ()
     merged: Sequence[tuple[int, int, int, int]] = ()  # top, left, bottom and right
     failed: Sequence[tuple[int, int]] = ()  # the formulas without a value
+    # On request, each number as the file has it, by row and column. calamine rounds times.
+    numbers: Callable[[], Mapping[tuple[int, int], float]] = dict
 
 
 class Grid(NamedTuple):
@@ -43,6 +45,7 @@ class Sheet(NamedTuple):
     ids: Collection[str] = ()  # the columns in which 007 must stay as it is typed
     units: Mapping[str, str] = {}  # by column
     decisions: Collection[str] | None = None  # in a plan; all other columns follow from these
+    clocks: Collection[str] = ()  # the columns that a workbook holds as time cells
 
 
 class Unreadable:

@@ -7,6 +7,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import cache, partial
 from xml.etree import ElementTree
 
 from planbound.instances.files import require_size
@@ -21,6 +22,7 @@ _WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>/]* t="e"[^>/]*>'
     rb'|(?![^>]* t="str")[^>/]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
 )
+_NUMBER = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*><v>(\d+(?:\.\d+)?(?:[Ee]-?\d+)?)</v>')
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)["'][^>]*)>""")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
@@ -60,8 +62,12 @@ def _xlsx(archive: zipfile.ZipFile) -> Inspected:
         filtered = bool(rows) and any(
             b"filterColumn" in part for part in (xml, *_tables(archive, target))
         )
-        markup = Markup(False, rows, filtered, columns, (), failed)
+        markup = Markup(False, rows, filtered, columns, (), failed, cache(partial(_numbers, xml)))
         yield sheet.attrib["name"], markup, (height, max(map(_column_number, letters)))
+
+
+def _numbers(xml: bytes) -> dict[tuple[int, int], float]:
+    return {(int(r), _column_number(c) - 1): float(value) for c, r, value in _NUMBER.findall(xml)}
 
 
 def _tables(archive: zipfile.ZipFile, sheet: str) -> Iterator[bytes]:

@@ -19,13 +19,15 @@ from planbound.instances.tables import (
     required_columns,
 )
 
-GUIDE, SUMMARY = "guide", "summary"
+GUIDE, SUMMARY, KEEP, CHANGES = "guide", "summary", "keep", "changes"
 HEADER = ("format", "problem", "name", "period_labels")  # they stand among the settings
 PAIR = ("name", "value")
+_CHANGE = ("change", "what")
 
 _PLAN_HINTS = {
     POSITION: "A decision: the row's place in its sequence, however the sheet is sorted. "
-    "2.5 goes between 2 and 3."
+    "2.5 goes between 2 and 3.",
+    KEEP: "Type x to have replan hold this decision. Other rows are only a place to start from.",
 }
 _SHARED_MEANINGS = {
     "id": "Its name, which no other row has.",
@@ -112,7 +114,7 @@ def _ids(kind: type[Row]) -> list[str]:
 
 def result_tables(kind: type[PlanTables]) -> tuple[str, ...]:
     """Every table that a result or a frontier can have."""
-    return (SUMMARY, "costs", "history", "points", *kind.row_kinds(), *kind.derived_tables)
+    return (SUMMARY, CHANGES, "costs", "history", "points", *kind.row_kinds(), *kind.derived_tables)
 
 
 def positioned(tables: Mapping[str, Any], kind: type[PlanTables]) -> dict[str, Any]:
@@ -123,13 +125,16 @@ def positioned(tables: Mapping[str, Any], kind: type[PlanTables]) -> dict[str, A
 
 def plan_sheets(document: Mapping[str, Any], kind: type[PlanTables]) -> dict[str, Sheet]:
     """A plan, result or frontier file. The decisions come first, so a workbook opens on them."""
-    summary = {k: v for k, v in document.items() if k not in ("plan", "history", "points")}
+    summary = {k: v for k, v in document.items() if k not in ("plan", "history", "points", CHANGES)}
     tables = positioned(document.get("plan") or {}, kind)
     if document.get("costs"):
         tables["costs"] = cost_rows(document["costs"], document["objective"])
-    sheets = {table: _plan_sheet(table, rows, kind) for table, rows in tables.items()}
+    sheets = {table: _with_keep(_plan_sheet(table, rows, kind)) for table, rows in tables.items()}
     if checksums := " ".join(_checksums(sheets)):
         summary[CHECKSUMS] = checksums
+    if CHANGES in document:
+        pairs = [dict(zip(_CHANGE, c.split(": ", 1), strict=True)) for c in document[CHANGES]]
+        sheets[CHANGES] = Sheet(_CHANGE, pairs, decisions=())
     tables = {}
     for number, point in enumerate(document.get("points", ()), 1):
         for table, rows in positioned(
@@ -158,7 +163,14 @@ def _plan_sheet(table: str, rows: list[dict[str, Any]], kind: type[PlanTables]) 
     always = [name for name in decisions if not (decided and name in decided.rules)]
     columns = dict.fromkeys([*(name for row in rows for name in row), *always])
     ids = _ids(decided) if decided else ()
-    return Sheet(list(columns), rows, _PLAN_HINTS if decided else {}, ids, decisions=decisions)
+    hints = _PLAN_HINTS if decided else {}
+    return Sheet(list(columns), rows, hints, ids, decisions=decisions, clocks=kind.clock_columns)
+
+
+def _with_keep(sheet: Sheet) -> Sheet:
+    if not sheet.decisions:
+        return sheet
+    return sheet._replace(columns=[*sheet.columns, KEEP], decisions=[*sheet.decisions, KEEP])
 
 
 def _checksums(sheets: Mapping[str, Sheet]) -> Iterator[str]:

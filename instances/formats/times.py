@@ -44,6 +44,7 @@ def read_times(
         if not all(value is None or is_number(value) for value in draft.values(table, column)):
             draft.change(table, column, lambda value: _as_clock(draft, value))
     dated = _read_dates(draft, of_day)
+    draft.reading.has_clock_times = any(_is_clock(v) for key in of_day for v in draft.values(*key))
     _run_past_midnight(draft, [w for w in windows if w.table in draft.tables], dated)
 
 

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from planbound.instances.clock import DAY, minutes
 from planbound.instances.errors import InputError
+from planbound.instances.formats.draft import is_number
 from planbound.instances.formats.grid import Sheet
 
 MOST_ROWS = 1_048_576
@@ -55,9 +57,10 @@ def _write_sheet(page: Any, sheet: Sheet, styles: _Styles) -> None:
             )
         for place, name in enumerate(sheet.columns):
             if (value := row.get(name)) is not None:
-                width = _write_cell(
-                    page, (number, place), value, _style(sheet, name, value), styles
-                )
+                style = _style(sheet, name, value)
+                if name in sheet.clocks and is_number(time := minutes(value)) and time >= 0:
+                    value, style = time / DAY, style | _clock_style(sheet, name, time)
+                width = _write_cell(page, (number, place), value, style, styles)
                 if number < ROWS_MEASURED:
                     widths[place] = max(widths[place], min(width, WIDEST))
     for place, (name, width) in enumerate(zip(sheet.columns, widths, strict=True)):
@@ -90,6 +93,12 @@ def _style(sheet: Sheet, column: str, value: Any) -> dict[str, str]:
     return style | {"font_color": "#707070"} if is_derived else style
 
 
+def _clock_style(sheet: Sheet, column: str, time: float) -> dict[str, str]:
+    """A decision shows its seconds, since they count."""
+    hours = "[hh]" if time >= DAY - 1 else "hh"
+    return {"num_format": f"{hours}:mm" + ":ss" * (column in (sheet.decisions or ()))}
+
+
 def _write_cell(
     page: Any, at: tuple[int, int], value: Any, style: dict[str, str], styles: _Styles
 ) -> int:
@@ -100,7 +109,7 @@ def _write_cell(
     elif isinstance(value, int | float) and abs(value) < 1e15:
         page.write_number(*at, _AllDigits(value), cell_style)
         if "num_format" in style:
-            return len(f"{value:.4f}")
+            return max(len(f"{value:.4f}"), len(style["num_format"]))
     else:
         text = str(value)
         is_xml = text.startswith("<r>") and text.endswith("</r>")  # which xlsxwriter passes on

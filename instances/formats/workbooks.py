@@ -5,10 +5,12 @@ import io
 import re
 from typing import Any
 
+from planbound.instances.clock import DAY, MILLISECOND, ExactTime, minutes
 from planbound.instances.errors import InputError, shown
 from planbound.instances.formats.grid import Grid, Markup, Unreadable, filled_lines
 from planbound.instances.formats.markup import MOST_CELLS, OLD_EXCEL, inspected
 
+_TIMES = {datetime.time, datetime.timedelta}
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
@@ -65,6 +67,16 @@ def _size_fault(name: str, height: int, width: int) -> str | None:
     )
 
 
+def _restore_digits(rows: list[list[Any]], markup: Markup) -> None:
+    """A planned time needs more than the milliseconds that calamine gives, to keep the rules."""
+    for number, row in enumerate(rows, 1):
+        for place, cell in enumerate(row if _TIMES & set(map(type, row)) else ()):
+            if type(cell) in _TIMES and (rounded := minutes(cell)) % 1:
+                exact = DAY * markup.numbers().get((number, place), -1.0)
+                if abs(exact - rounded) < MILLISECOND:
+                    row[place] = ExactTime.of(exact)
+
+
 def _filled(grid: Grid, sheet: Any, is_ods: bool) -> Grid:
     """A cell that is merged downwards holds in each of its rows."""
     rows, ranges = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or ()
@@ -72,6 +84,7 @@ def _filled(grid: Grid, sheet: Any, is_ods: bool) -> Grid:
     markup: Markup = grid.markup._replace(merged=merged or grid.markup.merged)
     if is_ods:
         rows = [[_duration(c) if type(c) is str else c for c in row] for row in rows]
+    _restore_digits(rows, markup)
     for number, place in markup.failed:
         rows += [[] for _ in range(number - len(rows))]
         rows[number - 1] += [None] * (place + 1 - len(rows[number - 1]))

@@ -14,11 +14,7 @@ from planbound.instances.tolerance import TOLERANCE, exceeds
 def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check:
     """Price a plan and list every rule that it breaks."""
     settings, lengths = instance.settings, trip_lengths(instance, plan)
-    violations = [
-        *_stop_violations(instance, plan, tolerance),
-        *_trip_violations(instance, plan, tolerance),
-        *_length_violations(instance, lengths, tolerance),
-    ]
+    violations = [*lasting_violations(instance, plan, tolerance, lengths), *instance.unkept(plan)]
     holding, noise, limits = [], stock_noise(instance), instance.derived(stock_limits)
     for supplier, period, stock in stock_levels(instance, plan):
         holding.append(supplier.holding_cost * max(stock, 0.0))
@@ -31,6 +27,18 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
         "distance": settings.distance_cost * fsum(lengths.values()),
     }
     return Check(costs, violations)
+
+
+def lasting_violations(
+    instance: Instance,
+    plan: Plan,
+    tolerance: float = TOLERANCE,
+    lengths: dict[tuple[int, str], float] | None = None,
+) -> Iterator[str]:
+    """Those of trips, which no further trip can mend."""
+    yield from _stop_violations(instance, plan, tolerance)
+    yield from _trip_violations(instance, plan, tolerance)
+    yield from _length_violations(instance, lengths or trip_lengths(instance, plan), tolerance)
 
 
 def _stock_fault(supplier: Supplier, stock: float, limit: float | None, tolerance: float) -> str:

@@ -1,7 +1,7 @@
 """What must be collected and what a truck takes, in whole units, so that sums are exact."""
 
 from math import ceil, inf, log10
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,18 +51,46 @@ def gross_demand(instance: Instance) -> Floats:
     return demand
 
 
+def kept_pickups(instance: Instance) -> Floats:
+    """By supplier and period."""
+    position = {supplier.id: number for number, supplier in enumerate(instance.suppliers)}
+    pickups = np.zeros((len(position), instance.settings.periods))
+    for stop in instance.kept.plan.stops if instance.kept else ():
+        pickups[position[stop.supplier], stop.period - 1] += max(stop.quantity, 0)
+    return pickups
+
+
+def trip_limits(instance: Instance) -> Floats:
+    """By period, beside the trips that are kept. Infinite without a limit."""
+    most, kept = instance.settings.max_trips, instance.kept
+    limits = np.full(instance.settings.periods, inf if most is None else float(most))
+    if kept:
+        np.subtract.at(limits, [period - 1 for period, _ in kept.plan.trips()], 1)
+        limits[: kept.now - 1] = 0
+    return limits
+
+
 def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
-    """The tolerance is granted where it can save a trip or a call, and nowhere else."""
+    """The tolerance is granted where it can save a trip or a call, and nowhere else.
+
+    Kept pickups count as the initial inventory does, but from their own periods on.
+    """
     settings, gross = instance.settings, instance.derived(gross_demand)
     initial = np.array([supplier.initial_inventory for supplier in instance.suppliers], float)
     safety = np.array([supplier.safety_stock for supplier in instance.suppliers], float)
     limit = np.array([inf if s.max_stock is None else s.max_stock for s in instance.suppliers])
+    supply, over = kept_pickups(instance), instance.kept.now - 1 if instance.kept else 0
     balance = gross.cumsum(axis=1) - initial[:, None]
-    room = np.maximum(balance + limit[:, None], 0)  # for all that is collected up to then
+    # For all that is collected up to then:
+    room = np.maximum(balance + limit[:, None], 0) - supply.cumsum(axis=1)
+    room = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+    balance -= supply.cumsum(axis=1)
+    supply[:, 0] += initial
     needs = gross + np.outer(safety, np.arange(settings.periods) == 0)  # and it is never used
-    binding = limit[room[:, 0] < balance[:, -1] + safety]
-    grid = _on_grid(needs, initial, settings.vehicle_capacity, binding)
-    overload, shortage = _leniency_needed(grid, settings.max_trips, scale)
+    binding = limit[room[:, 0] < balance.max(axis=1) + safety]
+    grid = _on_grid(needs, supply, settings.vehicle_capacity, binding)
+    grid.due[:, :over] = 0  # the past is short by no more than the tolerance
+    overload, shortage = _leniency_needed(grid, trip_limits(instance), scale)
     if overload or shortage:
         grid = grid.refined()
     due = np.maximum(grid.due - grid.in_units(shortage), 0)
@@ -84,6 +112,7 @@ def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
         .clip(due, due[:, -1:])
         .astype(np.int64)
     )
+    most[:, :over] = 0
     divisor = int(np.gcd.reduce([due, most, forgiven], axis=None, initial=truckload))
     due, most, forgiven = due // divisor, most // divisor, forgiven // divisor
     return WholeDemand(
@@ -91,35 +120,37 @@ def whole_demand(instance: Instance, scale: Scale) -> WholeDemand:
     )
 
 
-def _on_grid(gross: Floats, initial: Floats, capacity: float, stock_limits: Floats) -> _Grid:
+def _on_grid(gross: Floats, supply: Floats, capacity: float, stock_limits: Floats) -> _Grid:
     """With no common measure, demand is rounded down and capacity up, far inside the tolerance."""
-    short = gross.sum(axis=1) > initial
-    gross, initial = gross * short[:, None], initial * short
+    short = ((gross - supply).cumsum(axis=1) > 0).any(axis=1, keepdims=True)
+    gross, supply = gross * short, supply * short
     capacity = min(capacity, float(gross.sum())) or 1.0
-    values = np.concatenate([gross.ravel(), initial, stock_limits, [capacity]])
+    values = np.concatenate([gross.ravel(), supply.ravel(), stock_limits, [capacity]])
     finest = max(FEWEST_DECIMALS, min(FEWEST_DIGITS - ceil(log10(capacity)), 300))
     unit = common_measure(values) or decimal_measure(values, finest)
     if unit:
-        due = np.rint(gross / unit).astype(np.int64).cumsum(axis=1)
-        due -= np.rint(initial / unit).astype(np.int64)[:, None]
-        return _Grid(unit, np.maximum(due, 0), round(capacity / unit), True)
+        due = (np.rint(gross / unit) - np.rint(supply / unit)).astype(np.int64).cumsum(axis=1)
+        return _Grid(unit, _never_falling(due), round(capacity / unit), True)
     unit = 10.0**-finest
-    due = np.floor(np.maximum(gross.cumsum(axis=1) - initial[:, None], 0) / unit)
+    due = _never_falling(np.floor((gross.cumsum(axis=1) - supply.cumsum(axis=1)) / unit))
     return _Grid(unit, due.astype(np.int64), ceil(capacity / unit), False)
 
 
-def _leniency_needed(grid: _Grid, max_trips: int | None, scale: Scale) -> tuple[float, float]:
+def _never_falling(due: Any) -> Any:
+    return np.maximum.accumulate(np.maximum(due, 0), axis=1)
+
+
+def _leniency_needed(grid: _Grid, limits: Floats, scale: Scale) -> tuple[float, float]:
     """By how much trucks must be let overfill, and parts fall short.
 
     Routes can be loaded if every set of demands fits on the trips that reach it (Hall's
     condition). So the tolerance matters only if some set is just above a number of truckloads.
     """
     unit, due, truckload, _ = grid
-    if max_trips is not None:
-        trips = max_trips * np.arange(1.0, due.shape[1] + 1)
-        excess = due.sum(axis=0) - trips * truckload
-        if (excess > 0).any():  # there is no plan without it
-            return TOLERANCE, TOLERANCE * bool((excess * unit > 0.99 * trips * TOLERANCE).any())
+    trips = limits.cumsum()
+    excess = due.sum(axis=0) - trips * truckload
+    if (excess > 0).any():  # there is no plan without it
+        return TOLERANCE, TOLERANCE * bool((excess * unit > 0.99 * trips * TOLERANCE).any())
     if unit > (len(due) + due[:, -1].sum() / truckload) * TOLERANCE * 1.01:
         return 0.0, 0.0
     capacity = truckload * unit

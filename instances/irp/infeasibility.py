@@ -8,7 +8,9 @@ import numpy as np
 from planbound.instances.arrays import Floats
 from planbound.instances.errors import listed, shown
 from planbound.instances.irp.data import Instance
+from planbound.instances.irp.demand import trip_limits
 from planbound.instances.irp.plan import Plan, stock_levels, stock_limits
+from planbound.instances.keeping import cannot_keep
 from planbound.instances.limits import rounded_up
 from planbound.instances.paths import distances_from
 from planbound.instances.tolerance import TOLERANCE, exceeds
@@ -21,7 +23,41 @@ def why_infeasible(instance: Instance) -> str | None:
         or listed(_too_far(instance))
         or _too_few_trips(instance)
         or _too_little_room(instance)
+        or (instance.kept and listed(cannot_keep(instance.kept.rows, r) for r in _unmet(instance)))
     )
+
+
+def _unmet(instance: Instance) -> Iterator[str]:
+    """The rules of stock that no further trips can keep beside the kept ones."""
+    kept, limits, ids = (
+        instance.kept,
+        instance.derived(stock_limits),
+        [s.id for s in instance.suppliers],
+    )
+    levels = [
+        (supplier.safety_stock - stock, limits.get((supplier.id, period), np.inf) - stock)
+        for supplier, period, stock in stock_levels(instance, kept.plan)
+    ]
+    short, spare = np.array(levels).T.reshape(2, len(ids), instance.settings.periods)
+    needs = np.maximum.accumulate(short.clip(0), axis=1)
+    room = np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1]
+    for i in np.flatnonzero((needs[:, : kept.now - 1] > TOLERANCE).any(axis=1)):
+        t = int((needs[i] > TOLERANCE).argmax())
+        lack = f"the part from {shown(ids[i])} is {needs[i, t]:.10g} short"
+        yield f"period {t + 1} is over, and {lack}"
+    for i in np.flatnonzero((needs - room > 2 * TOLERANCE).any(axis=1)):
+        t = int((needs[i] - spare[i] > 2 * TOLERANCE).argmax())
+        yield f"in period {t + 1} the stock of the part from {shown(ids[i])} passes its max_stock"
+    capacity, trips = instance.settings.vehicle_capacity + TOLERANCE, trip_limits(instance)
+    before = np.pad(room.clip(0), ((0, 0), (1, 0))) * (np.arange(len(trips) + 1) >= kept.now)
+    for first in range(kept.now - 1, len(trips) if trips[-1] < np.inf else 0):
+        missing = (needs[:, first:] - before[:, first, None] - 2 * TOLERANCE).clip(0).sum(axis=0)
+        for span in np.flatnonzero(missing > trips[first:].cumsum() * capacity)[:1]:
+            yield (
+                f"by period {first + span + 1} the plant needs more than max_trips lets further "
+                "trips bring"
+            )
+            return
 
 
 def _contrary_stock_rules(instance: Instance) -> Iterator[str]:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planbound.instances.irp.data import Instance
-from planbound.instances.irp.demand import whole_demand
-from planbound.instances.irp.plan import Plan, Stop
+from planbound.instances.irp.demand import trip_limits, whole_demand
+from planbound.instances.irp.plan import Plan, Stop, trip_lengths
 from planbound.instances.loads import MOST_WHOLE
 from planbound.instances.paths import shortest_ways
 from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive
@@ -30,7 +30,8 @@ class Network(ScaledNetwork):
     """Suppliers are the nodes 0 to size - 1, followed by the depot and the plant.
 
     Initial inventory is used up first, so `demand` is what remains to be collected, and holding
-    that inventory is the constant `initial_holding`.
+    that inventory is in the constant `unavoidable`. So are the trips that a replan keeps, which
+    the network has only as supplies.
     """
 
     instance: Instance
@@ -41,6 +42,7 @@ class Network(ScaledNetwork):
         self.size, self.periods = len(suppliers), settings.periods
         self.depot, self.plant = self.size, self.size + 1
         self.max_trips, self.geometric = settings.max_trips, instance.geometric
+        self.trip_limits = trip_limits(instance)
         self.position = {supplier.id: number for number, supplier in enumerate(suppliers)}
         self.ids = [place.id for place in instance.places]
 
@@ -71,10 +73,14 @@ class Network(ScaledNetwork):
             scale.converted(holding, scale.money / self._quantity),
             scale.affordable(SLIGHT * min(least_positive(self.demand), self.capacity)),
         )
-        self.initial_holding = float(holding @ whole.resting_stock.sum(axis=1)) / scale.money
+        kept = trip_lengths(instance, instance.kept.plan).values() if instance.kept else ()
+        driving = sum(settings.trip_cost + settings.distance_cost * length for length in kept)
+        self.unavoidable = (
+            float(holding @ whole.resting_stock.sum(axis=1)) + driving
+        ) / scale.money
         # Whoever charges all that is collected early overcharges by no more than what is forgiven.
         forgiven = float(self.holding @ self.forgiven.sum(axis=1)) * self.unit
-        self.constant = self.initial_holding - forgiven
+        self.constant = self.unavoidable - forgiven
 
     def _read_lengths(self) -> None:
         """`longest_trip` holds the tolerance, and leaves out the way back from the plant."""
@@ -134,9 +140,12 @@ class Network(ScaledNetwork):
         return self.trip_cost + float(legs.sum())
 
     def to_plan(self, trips: Iterable[Trip]) -> Plan:
-        suppliers = self.instance.suppliers
+        suppliers, kept = self.instance.suppliers, self.instance.kept
         count: Counter[int] = Counter()
         stops = []
+        for (period, _), own in kept.plan.trips().items() if kept else ():
+            count[period - 1] += 1
+            stops += [stop.model_copy(update={"trip": count[period - 1]}) for stop in own]
         for period, calls, quantities in sorted(trips):
             count[period] += 1
             stops += [
@@ -151,13 +160,14 @@ class Network(ScaledNetwork):
         return Plan(stops=stops)
 
     def to_trips(self, plan: Plan) -> list[Trip]:
+        kept = self.instance.kept
         return [
             Trip(
-                period - 1,
+                stops[0].period - 1,
                 tuple(self.position[stop.supplier] for stop in stops),
                 tuple(max(stop.quantity, 0.0) * self.unit / self._users_unit for stop in stops),
             )
-            for (period, _), stops in plan.trips().items()
+            for stops in (kept.other_trips(plan) if kept else plan.trips().values())
         ]
 
     def _as_users(self, quantity: float) -> float:

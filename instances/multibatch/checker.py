@@ -25,6 +25,7 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
         "fuel": instance.settings.fuel_weight * objectives["fuel"],
     }
     violations = [*_row_violations(instance, plan), *_order_violations(instance, plan)]
+    violations += instance.unkept(plan)
     capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
     violations += [
         f"vehicle {shown(batch.vehicle)}, batch {batch.batch}: load {batch.load:.10g} is above "

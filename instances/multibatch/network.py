@@ -60,6 +60,22 @@ class Network(ScaledNetwork):
         for row in instance.eligibility:
             self.eligible[self._order[row.order], self._supplier[row.supplier]] = True
         self.eligible[~self.eligible.any(axis=1)] = True
+        self._read_kept()
+
+    def _read_kept(self) -> None:
+        """An order in the kept part of a line is *pinned*: it has a supplier and a `release`."""
+        kept, self.kept = self.instance.kept, self.empty_schedule()
+        self.release, self.line_start = np.full(self.orders, -1.0), np.zeros(self.suppliers)
+        for name, orders in kept.lines.items() if kept else ():
+            supplier, pinned = self._supplier[name], [self._order[order] for order in orders]
+            self.kept.production[supplier] = pinned
+            self.eligible[pinned] = np.arange(self.suppliers) == supplier
+            self.release[pinned] = self.work[pinned].cumsum() / self.pace[supplier]
+            self.line_start[supplier] = self.release[pinned[-1]]
+        for name, batches in kept.batches.items() if kept else ():
+            own = [[self._order[order] for order in batch] for batch in batches.values()]
+            self.kept.batches[self._vehicle[name]] = own
+        self.is_pinned = self.release >= 0
 
     def _convert(self) -> None:
         scale = self.scale
@@ -157,15 +173,18 @@ class Network(ScaledNetwork):
         return Schedule([[] for _ in range(self.suppliers)], [[] for _ in range(self.vehicles)])
 
     def from_pickups(self, pickups: Iterable[Iterable[int]]) -> Schedule:
-        """From one list of (order, supplier, vehicle, batch label) that all sequences follow."""
-        schedule = self.empty_schedule()
+        """From one list of (order, supplier, vehicle, batch label) that all sequences follow,
+        but for what is kept."""
+        schedule = self.empty_schedule()._replace(production=list(map(list, self.kept.production)))
         current: dict[int, int] = {}
         for order, supplier, vehicle, label in pickups:
-            schedule.production[supplier].append(order)
+            schedule.production[supplier] += [order] * (not self.is_pinned[order])
             if current.get(vehicle) != label:
                 current[vehicle] = label
                 schedule.batches[vehicle].append([])
             schedule.batches[vehicle][-1].append(order)
+        for own, kept in zip(schedule.batches, self.kept.batches, strict=True):
+            own[: len(kept)] = kept  # a list may have the orders of one stop in any order
         return schedule
 
     def timetable(self, schedule: Schedule) -> "Timetable":

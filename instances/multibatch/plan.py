@@ -63,6 +63,22 @@ class TimedBatch(NamedTuple):
     stops: list[TimedStop]
 
 
+def lines_of(plan: Plan) -> dict[str, list[str]]:
+    """Each supplier's orders."""
+    lines = defaultdict(list)
+    for run in plan.production:
+        lines[run.supplier].append(run.order)
+    return dict(lines)
+
+
+def batches_of(plan: Plan) -> dict[str, dict[int, list[str]]]:
+    """The orders of each vehicle's batches, by rising number."""
+    batches: dict[str, dict[int, list[str]]] = defaultdict(dict)
+    for stop in sorted(plan.stops, key=lambda stop: stop.batch):
+        batches[stop.vehicle].setdefault(stop.batch, []).append(stop.order)
+    return dict(batches)
+
+
 def timed_runs(instance: Instance, plan: Plan) -> list[TimedRun]:
     """When each order is made. Rows with an unknown id are left out."""
     speed = {supplier.id: supplier.speed for supplier in instance.suppliers}

@@ -16,8 +16,7 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
     settings = instance.settings
     runs, routes = timed_runs(instance, plan), timed_routes(instance, plan)
     lateness = fsum(stop.quantity * stop.delay for route in routes for stop in route.stops)
-    known = {kind.id: kind for kind in instance.vehicle_types}
-    kinds = [known.get(route.vehicle if instance.vehicles else None) for route in routes]
+    kinds = _kinds(instance, routes)
     rates = [kind or settings for kind in kinds]
     costs = {
         "production": settings.production_cost * (runs[-1].finish if runs else 0.0),
@@ -30,11 +29,28 @@ def check(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> Check
     violations = [
         *_production_violations(instance, plan),
         *_order_violations(instance, plan),
-        *_load_violations(routes, kinds, tolerance),
-        *_time_violations(instance, routes, tolerance),
-        *_fleet_violations(instance, routes),
+        *_route_violations(instance, routes, tolerance),
+        *instance.unkept(plan),
     ]
     return Check(costs, violations)
+
+
+def lasting_violations(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Those of routes, which no further route or run can mend."""
+    return _route_violations(instance, timed_routes(instance, plan), TOLERANCE)
+
+
+def _kinds(instance: Instance, routes: list[TimedRoute]) -> list[VehicleType | None]:
+    known = {kind.id: kind for kind in instance.vehicle_types}
+    return [known.get(route.vehicle if instance.vehicles else None) for route in routes]
+
+
+def _route_violations(
+    instance: Instance, routes: list[TimedRoute], tolerance: float
+) -> Iterator[str]:
+    yield from _load_violations(routes, _kinds(instance, routes), tolerance)
+    yield from _time_violations(instance, routes, tolerance)
+    yield from _fleet_violations(instance, routes)
 
 
 def _total(priced: Iterable[tuple[float, float]]) -> float:

@@ -1,5 +1,6 @@
 """The types of vehicle as arrays. Rows that differ only in their ids are one *kind*."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -23,8 +24,12 @@ class Fleet(NamedTuple):
 
 
 def kinds_of(instance: Instance) -> list[list[VehicleType]]:
-    """Without those that have no vehicles, unless all are such."""
-    types, kinds = instance.vehicle_types, dict[tuple[float, ...], list[VehicleType]]()
+    """Without those that have no vehicles, unless all are such. Kept routes have taken theirs."""
+    taken = Counter(route[0].vehicle for route in instance.kept.routes) if instance.kept else {}
+    types = [
+        kind._replace(most=kind.most - taken.get(kind.id, 0)) for kind in instance.vehicle_types
+    ]
+    kinds = dict[tuple[float, ...], list[VehicleType]]()
     for kind in [kind for kind in types if kind.most] or types[:1]:
         kinds.setdefault((kind.capacity, kind.vehicle_cost, kind.travel_cost), []).append(kind)
     return list(kinds.values())

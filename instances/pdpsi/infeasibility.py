@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planbound.instances.errors import listed
+from planbound.instances.errors import listed, shown
+from planbound.instances.keeping import cannot_keep
 from planbound.instances.paths import distances_from
 from planbound.instances.pdpsi.data import Instance, order_name
 from planbound.instances.pdpsi.network import Network
@@ -16,7 +17,23 @@ def why_infeasible(instance: Instance) -> str | None:
     if not instance.orders:
         return None
     network = Network.of(instance)
-    return listed(_impossible_orders(network)) or listed(_impossible_together(network))
+    if late := listed(_late_kept_routes(network)):
+        return late
+    if not network.size:
+        return None
+    reason = listed(_impossible_orders(network)) or listed(_impossible_together(network))
+    return f"beside what is kept, {reason}" if reason and instance.kept else reason
+
+
+def _late_kept_routes(network: Network) -> Iterator[str]:
+    routes, kept = network.kept_routes, network.instance.kept
+    ready = routes.ready(network.earliest_finish)
+    for number in np.flatnonzero(ready > routes.ready_by):
+        yield cannot_keep(
+            kept.rows,
+            f"the items of route {shown(kept.routes[number][0].route)} cannot be made before "
+            f"{ready[number]:.6g}, but its deadlines need them by {routes.ready_by[number]:.6g}",
+        )
 
 
 def _impossible_orders(network: Network) -> Iterator[str]:
@@ -24,7 +41,7 @@ def _impossible_orders(network: Network) -> Iterator[str]:
     capacity = max(kind.capacity for kind in [kind for kind in types if kind.most] or types)
     soonest = network.soonest_arrivals(network.earliest_finish[network.item])
     home = distances_from(network.travel.T, network.plant)
-    for number, order in enumerate(network.instance.orders):
+    for number, order in enumerate(network.orders):
         name, finish = order_name(order.customer, order.item), network.earliest_finish
         if exceeds(order.quantity, capacity):
             yield (
@@ -53,12 +70,14 @@ def _impossible_together(network: Network) -> Iterator[str]:
     away -= np.minimum(network.latest[:-1], network.last_arrival)
     lates = []
     for item, setups in network.setups.before(()).items():
+        if not (network.item == item).any():  # its orders are all on kept routes
+            return
         worst = int(np.where(network.item == item, away, -np.inf).argmax())
         finish = setups + network.processing.sum()
         lates.append((finish + away[worst], worst, _too_late(network, worst, finish)))
     _, worst, late = min(lates)
     if late:
-        order = network.instance.orders[worst]
+        order = network.orders[worst]
         yield (
             f"whichever item is made last, one of its orders is late: at best, "
             f"{order_name(order.customer, order.item)} {late}"

@@ -4,6 +4,7 @@ import copy
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ from planbound.instances.loads import converted_loads, room_for
 from planbound.instances.paths import distances_from, shortest_ways
 from planbound.instances.pdpsi.data import Instance
 from planbound.instances.pdpsi.fleet import Fleet, fleet_of, ids_of, kinds_of
+from planbound.instances.pdpsi.kept_routes import kept_routes
 from planbound.instances.pdpsi.plan import Plan, Run, Stop
-from planbound.instances.pdpsi.sequences import Setups
+from planbound.instances.pdpsi.sequences import BegunSetups, Setups
 from planbound.instances.scale import TYPICAL, Scale, ScaledNetwork, least_positive, ordinary
 
 Route = tuple[int, ...]
@@ -49,16 +51,24 @@ class Network(ScaledNetwork):
 
     Capacities and limits on times hold the tolerance. `capacity` is that of the largest vehicle.
     `earliest` and `latest` are by node, and the latter holds the hard deadline and `return_by`.
+    The orders and vehicles of routes that a replan keeps are left out; see `kept_routes`.
     """
 
     instance: Instance
 
     def __init__(self, instance: Instance, scale: Scale | None = None) -> None:
         super().__init__(instance, scale)
-        orders, wanted = instance.orders, {order.item for order in instance.orders}
+        self._kept_stops, wanted = (
+            instance.kept.routes if instance.kept else (),
+            {o.item for o in instance.orders},
+        )
+        placed = {(stop.customer, stop.item) for route in self._kept_stops for stop in route}
+        self.orders = orders = [o for o in instance.orders if (o.customer, o.item) not in placed]
         self.size = self.plant = self.decisions = len(orders)
         self.item_ids = [item.id for item in instance.items if item.id in wanted]
         self._item_number = {name: number for number, name in enumerate(self.item_ids)}
+        begun = instance.kept.items if instance.kept else ()
+        self.first_items = tuple(self._item_number[item] for item in begun)
         position = {customer.id: number for number, customer in enumerate(instance.customers)}
         self.customer = np.array([position[order.customer] for order in orders], np.int64)
         self.item = np.array([self._item_number[order.item] for order in orders], np.int64)
@@ -69,14 +79,19 @@ class Network(ScaledNetwork):
             self._convert()
             self._cap()
             self._drop_idle_deadlines()
+        elif self.scale.working:
+            self._convert_money()
         self.has_windows = bool((self.latest < inf).any())
         self.timed = self.has_windows or min(self.soft_deadline, self.hard_deadline) < inf
+        self.timed |= self.kept_routes.is_timed
         self.earliest *= self.timed
         self.has_windows |= bool(self.earliest.any())
         self.latest[:-1] = np.minimum(self.latest[:-1], self.hard_deadline)
         most = instance.settings.max_vehicles
         self.most_vehicles = min(
-            self.size if most is None else most, self.size, int(self.fleet.number.sum())
+            self.size if most is None else most - len(self._kept_stops),
+            self.size,
+            int(self.fleet.number.sum()),
         )
         self.fewest_vehicles = self.fleet.fewest_for(float(self.quantity.sum())) if orders else 0
         if not instance.vehicles and orders:
@@ -86,7 +101,7 @@ class Network(ScaledNetwork):
         instance, settings, number = self.instance, self.instance.settings, self._item_number
         items = [item for item in instance.items if item.id in number]
         self.rates = Rates._make(getattr(settings, name) for name in Rates._fields)
-        self.quantity = np.array([order.quantity for order in instance.orders], float)
+        self.quantity = np.array([order.quantity for order in self.orders], float)
         self._kinds = kinds_of(instance)
         fleet, name = (
             fleet_of(self._kinds, self.size),
@@ -99,7 +114,10 @@ class Network(ScaledNetwork):
         self.unloading = rates[self.customer] * self.quantity
         places = np.append(self.customer, len(instance.customers))
         self.travel = instance.distance[np.ix_(places, places)] / settings.speed
-        made = np.bincount(self.item, self.quantity, len(items)).astype(float)
+        made = np.zeros(len(items))
+        np.add.at(
+            made, [number[o.item] for o in instance.orders], [o.quantity for o in instance.orders]
+        )
         self.processing: NDArray[np.float64] = np.array([i.unit_time for i in items], float) * made
         # The last row is the idle line, before the first item.
         self.setup = np.zeros((len(items) + 1, len(items)))
@@ -115,6 +133,7 @@ class Network(ScaledNetwork):
         self.earliest = np.array([*(customer.earliest for customer in customers), 0.0])
         latest = [self._limit("latest", customer.latest) for customer in customers]
         self.latest = np.array([*latest, self._limit("return_by", settings.return_by)])
+        self.kept_routes = kept_routes(instance, number, self._limit)
 
     def _limit(self, name: str, time: float | None) -> float:
         return inf if time is None else time + self.scale.allowance(name, time)
@@ -153,6 +172,14 @@ class Network(ScaledNetwork):
         vehicle_cost = scale.converted(self.fleet.vehicle_cost, scale.money)
         travel_cost = scale.converted(self.fleet.travel_cost, scale.money / time)
         self._set_fleet(Fleet(room, self.fleet.number, vehicle_cost, travel_cost))
+        steepest = scale.affordable(SLIGHT * USUAL_DRIVE)
+        self.kept_routes = self.kept_routes.converted(scale, time, steepest)
+
+    def _convert_money(self) -> None:
+        """With no order left to route, no solver sees the times."""
+        cost = self.scale.converted(self.rates.production_cost, self.scale.money)
+        self.rates = self.rates._replace(production_cost=cost)
+        self.kept_routes = self.kept_routes.converted(self.scale, 1.0, inf)
 
     def _cap(self) -> None:
         """A time is long enough once it costs the ceiling, or is free but makes an order too late.
@@ -228,6 +255,10 @@ class Network(ScaledNetwork):
     def earliest_finish(self) -> NDArray[np.float64]:
         """Of each item. Making another item first can be quicker than a long initial setup."""
         steps = np.pad(self.setup + self.processing, ((0, 0), (0, 1)), constant_values=inf)
+        for before, item in pairwise((-1, *self.first_items)):
+            only = steps[before, item]
+            steps[before] = steps[:, item] = inf
+            steps[before, item] = only
         return distances_from(steps, len(self.processing))[:-1]
 
     @property
@@ -244,7 +275,7 @@ class Network(ScaledNetwork):
 
     @cached_property
     def setups(self) -> Setups:
-        return Setups(self.setup)
+        return BegunSetups(self.setup, self.first_items) if self.first_items else Setups(self.setup)
 
     @cached_property
     def service_between(self) -> NDArray[np.float64]:
@@ -285,14 +316,20 @@ class Network(ScaledNetwork):
         finish[items] = (self.setup[[-1, *items[:-1]], items] + self.processing[items]).cumsum()
         return finish
 
+    def line_cost(self, sequence: Sequence[int]) -> float:
+        """Of production, and of the kept routes."""
+        finish = self.finish_times(sequence)
+        return float(self.rates.production_cost * finish.max() + self.kept_routes.cost(finish))
+
     def to_plan(
         self, sequence: Iterable[int], routes: Iterable[Sequence[int]], kinds: Sequence[int] = ()
     ) -> Plan:
         """Without `kinds`, each route gets the vehicle that is cheapest for all."""
-        orders, driven = self.instance.orders, [tuple(route) for route in routes if len(route)]
+        orders, driven = self.orders, [tuple(route) for route in routes if len(route)]
         ids = [ids_of(rows, self.size) for rows in self._kinds]
         typed = sorted(zip(driven, kinds or self.cheapest_kinds(driven), strict=True))
         named = [(route, next(ids[kind])) for route, kind in typed]
+        kept = enumerate(self._kept_stops, len(named) + 1)
         return Plan(
             production=[Run(item=self.item_ids[item]) for item in sequence],
             stops=[
@@ -304,14 +341,15 @@ class Network(ScaledNetwork):
                 )
                 for number, (route, name) in enumerate(named, 1)
                 for order in route
-            ],
+            ]
+            + [stop.model_copy(update={"route": k}) for k, stops in kept for stop in stops],
         )
 
     def to_schedule(self, plan: Plan) -> Schedule:
-        number = {(order.customer, order.item): k for k, order in enumerate(self.instance.orders)}
+        number = {(order.customer, order.item): k for k, order in enumerate(self.orders)}
         kind_of = {row.id: kind for kind, rows in enumerate(self._kinds) for row in rows}
         routes, kinds = defaultdict(list), {}
-        for stop in plan.stops:
+        for stop in (stop for stop in plan.stops if (stop.customer, stop.item) in number):
             routes[str(stop.route)].append(number[stop.customer, stop.item])
             kinds[str(stop.route)] = kind_of.get(stop.vehicle, 0)
         sequence = tuple(self._item_number[run.item] for run in plan.production)

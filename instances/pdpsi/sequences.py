@@ -42,6 +42,32 @@ class Setups:
         return ending
 
 
+class BegunSetups(Setups):
+    """Of the sequences that start with given items."""
+
+    def __init__(self, setup: NDArray[np.float64], first: tuple[int, ...]) -> None:
+        self._setup, self._first = setup, first
+        self._free = [item for item in range(setup.shape[1]) if item not in first]
+        self._rest = Setups(setup[np.ix_([*self._free, first[-1]], self._free)])
+        self.exact = self._rest.exact
+
+    def before(self, ending: tuple[int, ...]) -> dict[int, float]:
+        if (left := len(self._first) + len(self._free) - len(ending)) <= len(self._first):
+            return {self._first[left - 1]: self._time(self._first[:left] + ending)}
+        begun, times = self._time(self._first), self._rest.before(self._among_free(ending))
+        return {self._free[item]: begun + time for item, time in times.items()}
+
+    def completed(self, ending: tuple[int, ...]) -> tuple[int, ...]:
+        rest = self._rest.completed(self._among_free(ending))
+        return (*self._first, *(self._free[item] for item in rest))
+
+    def _among_free(self, ending: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(self._free.index(item) for item in ending if item not in self._first)
+
+    def _time(self, sequence: tuple[int, ...]) -> float:
+        return float(self._setup[(-1, *sequence[:-1]), sequence].sum())
+
+
 def _least_setups(setup: NDArray[np.float64]) -> NDArray[np.float64]:
     """By set of items and the last of them (Held and Karp 1962)."""
     count = setup.shape[1]
