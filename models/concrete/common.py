@@ -30,6 +30,7 @@ class Jobs:
         self.choices = [tuple(pair) for pair in np.argwhere(network.usable).tolist()]
         self.plants_of = [np.flatnonzero(row).tolist() for row in network.usable]
         self.latest = np.maximum(network.just_in_time + day.slack[day.order, None], 0)
+        self.latest = np.minimum(self.latest, day.limits.load_until[:, None])
         self.last_load = np.maximum(self.latest.max(axis=1), network.first_load)
         slack = dict(zip(order_ids, day.slack.tolist(), strict=True))
         window = zip(network.first_load.tolist(), self.last_load.tolist(), strict=True)
@@ -48,6 +49,10 @@ class Jobs:
         self.load_start = list(model.load_start.values())
         self.outsourced = list(model.outsourced.values())
         self.loaded_at = dict(zip(self.choices, model.loaded_at.values(), strict=True))
+        for piece, variable in enumerate(self._pieces):
+            variable.bounds = float(network.piece_from[piece]), float(network.piece_slack[piece])
+        for job in np.flatnonzero(day.limits.must_deliver):
+            self.outsourced[job].setub(0)
         self._add_washing()
         self._add_jobs()
         self._add_links()
@@ -88,6 +93,8 @@ class Jobs:
             """(5), with the loading time (2) and the unloading time (3)."""
             job = number[name]
             cycle = self.by_plant(job, day.cycle[day.order[job]])
+            if day.limits.load_from[job]:  # which an outsourced job need not wait for
+                cycle -= float(day.slack[day.order[job]]) * m.outsourced[name]
             return m.load_start[name] + cycle <= self.pour_end(job)
 
         @model.Constraint(self.names)

@@ -15,11 +15,12 @@ from planbound.models.formulation import Unfit, Value, Values
 def fleet_and_tasks(network: Network) -> tuple[list[int], int]:
     """The home of each truck, and the most tasks that one can do.
 
-    No optimal plan spends more on hiring than it costs to outsource everything. A truck's jobs are
-    apart in time, and so are the spans that each needs whatever its delay.
+    No optimal plan spends more on hiring than it costs to outsource everything, if it may.
+    A truck's jobs are apart in time, and so are the spans that each needs whatever its delay.
     """
     day, jobs = network.day, network.jobs
     worth_hiring = day.outsourcing[day.order].sum() / day.hire_cost if day.hire_cost else jobs
+    worth_hiring = jobs if day.limits.must_deliver.any() else worth_hiring
     own = np.repeat(np.arange(len(day.trucks)), day.trucks).tolist()
     starts = network.just_in_time.max(axis=1) + day.slack[day.order]
     tasks, free = 0, -np.inf
@@ -80,6 +81,15 @@ class PaperFormulation:
         @model.Constraint(model.jobs, *slots)
         def task_is_left(m: Any, *index: Any) -> Any:
             return sum(m.on_to[*index, d] + m.home_to[*index, d] for d in m.plants) == m.task[index]
+
+        places, truck = self._network.kept_places(self._homes), self._network.day.limits.truck
+
+        @model.Constraint([name for name, job in self._number.items() if truck[job] >= 0])
+        def kept(m: Any, *name: Any) -> Any:
+            """Ours: a replan keeps this job on its truck."""
+            return (
+                sum(m.task[*name, places[truck[self._number[name]]] + 1, t] for t in m.tasks) == 1
+            )
 
         @model.Constraint(model.trucks)
         def one_first_task(m: Any, k: int) -> Any:
@@ -170,13 +180,12 @@ class PaperFormulation:
     def values(self, plan: Plan) -> Values:
         model, day, schedule = self.model, self._network.day, self._network.to_schedule(plan)
         names, plants, plant = self._jobs.names, self._jobs.plant_ids, schedule.plant
-        free = [*self._homes]
+        places = self._network.seated(schedule.trucks, self._homes)
         yield from self._jobs.values(schedule)
-        for home, chain in schedule.trucks:
-            if home not in free or len(chain) > len(model.tasks):
+        for place, (home, chain) in zip(places, schedule.trucks, strict=True):
+            if place is None or len(chain) > len(model.tasks):
                 raise Unfit
-            k = free.index(home) + 1
-            free[k - 1], target = -2, plant[chain[-1]] if home == HIRED else day.base[home]
+            k, target = place + 1, plant[chain[-1]] if home == HIRED else day.base[home]
             ends = (day.pour_end + schedule.delay[day.piece])[chain].tolist()
             for t, job in enumerate(chain, 1):
                 index, is_last = (*names[job], k, t), t == len(chain)

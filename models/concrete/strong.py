@@ -12,6 +12,7 @@ from planbound.instances.arrays import Floats
 from planbound.instances.concrete import Plan
 from planbound.instances.concrete.network import HIRED, Network
 from planbound.models.concrete.common import Jobs, count_dock_pairs
+from planbound.models.concrete.kept import KeptTrucks
 from planbound.models.formulation import Unfit, Value, Values
 
 BEFORE, WITHIN, AFTER = range(3)  # the working day
@@ -54,6 +55,12 @@ class StrongFormulation:
             self._add_firsts(job)
             self._add_lasts(job)
         self._add_flows()
+        links = {
+            pair: sum(kinds) for pair, (*_, kinds) in self._pairs.items() if network.kept_trucks
+        }
+        self._kept = (
+            KeptTrucks(model, network, links, self._firsts) if network.kept_trucks else None
+        )
         model.cost = pyo.Objective(expr=self._jobs.outsourcing() + sum(self._sums["cost"]))
 
     @staticmethod
@@ -61,7 +68,9 @@ class StrongFormulation:
         sample = range(0, network.jobs, network.jobs // 100 + 1)
         possible = [~np.isnan(spare_time(network, job)) for job in sample]
         each = sum(
-            7 * p.sum() + (3 * len(network.homes) + 11) * p.any(axis=1).sum() for p in possible
+            7 * p.sum()
+            + (3 * len(network.homes) + 11 + 6 * len(network.kept_trucks)) * p.any(axis=1).sum()
+            for p in possible
         )
         ends = 16 * network.usable.sum() * (len(network.homes) + 2)
         return int(each * network.jobs / max(len(sample), 1) + ends + 8 * count_dock_pairs(network))
@@ -199,6 +208,7 @@ class StrongFormulation:
         delay, plant = schedule.delay[self._network.day.piece], schedule.plant
         try:
             yield from self._jobs.values(schedule)
+            yield from self._kept.values(schedule) if self._kept else ()
             for kind, chain in schedule.trucks:
                 first, last, start = chain[0], chain[-1], schedule.load_start[chain[0]]
                 arc, time, carried = self._in_zone(self._firsts, (first, plant[first], kind), start)

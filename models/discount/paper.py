@@ -252,6 +252,13 @@ class _Part:
             """(8)"""
             return _stated(sum(b.makes[k, i] for i in makers) == 1)
 
+        pins = zip(self._block.customers, self._block.pinned.tolist(), strict=True)
+
+        @part.Constraint([(k, makers[i]) for k, i in pins if i >= 0])
+        def kept(b: Any, k: str, i: str) -> Any:
+            """Ours: a replan keeps this manufacturer."""
+            return b.makes[k, i] == 1
+
         @part.Constraint(makers)
         def one_distributor(b: Any, i: str) -> Any:
             """(9)"""

@@ -69,6 +69,7 @@ class Pools(NamedTuple):
         pairs, of_tier = np.unique(first.origin * size + first.end, return_inverse=True)
         pool, lane = lanes_from(block, pairs % size)
         fits = block.outbound.low[lane] <= most_by(of_tier, first.high, len(pairs))[pool]
+        fits &= block.may_make((pairs // size)[pool], block.outbound.end[lane])
         names = [network.instance.ids.manufacturers[i] for i in pairs // size]
         return cls(of_tier, names, pool[fits], lane[fits])
 

@@ -157,10 +157,10 @@ class PaperFormulation:
             """(7) A leg's load fits on its trucks."""
             return m.cargo[tail, head, period] <= network.capacity * m.trucks[tail, head, period]
 
-        @model.Constraint(busy if network.max_trips is not None else [])
+        @model.Constraint([t for t in busy if network.trip_limits[t - 1] < np.inf])
         def fleet(m: Any, period: int) -> Any:
             """The optional limit of section 2.2."""
-            return out_of(m.trucks, depot, period) <= network.max_trips
+            return out_of(m.trucks, depot, period) <= float(network.trip_limits[period - 1])
 
     def _add_lengths(self, model: Any) -> None:
         network = self._network

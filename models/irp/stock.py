@@ -57,7 +57,7 @@ def stock_model(network: Network) -> Any:
     @model.Expression()
     def holding_cost(m: Any) -> Any:
         rates = dict(zip(m.suppliers, network.holding.tolist(), strict=True))
-        uncounted = network.initial_holding - float(network.holding @ network.left_over.sum(axis=1))
+        uncounted = network.unavoidable - float(network.holding @ network.left_over.sum(axis=1))
         return uncounted + sum(rates[supplier] * stock for (supplier, _), stock in m.stock.items())
 
     return model

@@ -104,10 +104,10 @@ class RouteFormulation:
             pickups = sum(m.pickup[route, supplier] for route in calling[supplier, period])
             return m.collected[supplier, period] == pickups
 
-        @model.Constraint(list(driven) if network.max_trips is not None else [])
+        @model.Constraint([t for t in driven if network.trip_limits[t - 1] < np.inf])
         def fleet(m: Any, period: int) -> Any:
             trips: Any = sum(m.trips[route] for route in driven[period])
-            return trips <= network.max_trips
+            return trips <= float(network.trip_limits[period - 1])
 
         @model.Constraint(
             [r for r, (_, order) in enumerate(routes) if not network.is_short_enough(order)]

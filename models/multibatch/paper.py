@@ -23,6 +23,7 @@ from planbound.models.multibatch.common import (
     last_ready,
     named_legs,
 )
+from planbound.models.multibatch.kept import keep_from_the_start
 
 
 class PaperFormulation:
@@ -51,6 +52,8 @@ class PaperFormulation:
         self._add_batches(m)
         self._add_times(m)
         self._add_fuel(m)
+        if network.instance.kept:
+            keep_from_the_start(m, network)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, m = self._network, self.model

@@ -25,6 +25,7 @@ from planbound.models.multibatch.common import (
     last_ready,
     named_legs,
 )
+from planbound.models.multibatch.kept import keep_from_the_end
 
 
 class LatencyFormulation:
@@ -65,6 +66,8 @@ class LatencyFormulation:
         self._add_times(m)
         if self._due:
             self._add_lateness(m)
+        if network.instance.kept:
+            keep_from_the_end(m, network)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, m = self._network, self.model

@@ -29,6 +29,7 @@ def line_model(network: Network) -> Any:
     model.position = pyo.Var(model.products, bounds=(1, len(ids)))
     model.finish = pyo.Var(model.products, bounds=(0, network.longest_line))
     in_line = ids if network.size else []
+    kept_cost = _add_kept(model, network)
 
     def duration(g: str, h: str) -> float:
         return float(network.setup[number[g], number[h]] + network.processing[number[h]])
@@ -36,7 +37,7 @@ def line_model(network: Network) -> Any:
     @model.Expression()
     def production_cost(m: Any) -> Any:
         time = sum(duration(g, h) * m.follows[g, h] for g, h in m.changes if h != IDLE)
-        return network.rates.production_cost * time
+        return network.rates.production_cost * time + kept_cost
 
     @model.Constraint(in_line)
     def one_before(m: Any, h: str) -> Any:
@@ -65,6 +66,24 @@ def line_model(network: Network) -> Any:
     return model
 
 
+def _add_kept(model: Any, network: Network) -> Any:
+    """What a replan keeps. Returns the cost of its routes."""
+    kept, ids = network.kept_routes, network.item_ids
+    if not network.instance.kept:
+        return 0
+    latest = np.minimum(kept.ready_by, network.longest_line).tolist()
+    model.kept_ready = pyo.Var(range(len(latest)), bounds=lambda m, route: (0, latest[route]))
+    model.kept_delay = pyo.Var(range(len(kept.rate)), domain=pyo.NonNegativeReals)
+    model.kept = pyo.ConstraintList(doc="Ours: the sequence's start, and the times of kept routes")
+    for change in pairwise([IDLE, *(ids[item] for item in network.first_items)]):
+        model.kept.add(model.follows[change] == 1)
+    for route, item in np.argwhere(kept.carries).tolist():
+        model.kept.add(model.kept_ready[route] >= model.finish[ids[item]])
+    for stop, route in enumerate(kept.route.tolist()):
+        model.kept.add(model.kept_delay[stop] >= model.kept_ready[route] - kept.late_from[stop])
+    return kept.fixed_cost + sum(float(kept.rate[k]) * d for k, d in model.kept_delay.items())
+
+
 def line_values(
     model: Any, network: Network, sequence: tuple[int, ...]
 ) -> Iterator[tuple[Any, float]]:
@@ -74,6 +93,11 @@ def line_values(
     for position, (name, item) in enumerate(zip(ids, sequence, strict=True), 1):
         yield model.position[name], position
         yield model.finish[name], finish[item]
+    if network.instance.kept:
+        ready, kept = network.kept_routes.ready(finish), network.kept_routes
+        yield from zip(model.kept_ready.values(), ready, strict=True)
+        delays = np.maximum(ready[kept.route] - kept.late_from, 0)
+        yield from zip(model.kept_delay.values(), delays, strict=True)
 
 
 def forbid_empty_cycles(model: Any, network: Network, driven: Callable[[int, int], Any]) -> None:
