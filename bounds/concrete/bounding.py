@@ -7,7 +7,7 @@ import numpy as np
 
 from planbound.bounds.concrete.ascent import Ascent, Line
 from planbound.instances.arrays import Floats
-from planbound.instances.concrete.network import Network
+from planbound.instances.concrete.network import HIRED, Network
 from planbound.instances.exchange import Exchange
 
 SOURCE = "prices on trucks and docks over time"
@@ -50,7 +50,9 @@ class Bounding:
 
     def by_hires(self) -> Floats:
         levels, slopes = np.array(self._lines).T
-        return (levels + slopes * np.arange(self._network.jobs + 1)[:, None]).max(axis=1)
+        bounds = (levels + slopes * np.arange(self._network.jobs + 1)[:, None]).max(axis=1)
+        bounds[: sum(home == HIRED for _, home in self._network.kept_trucks)] = np.inf
+        return bounds
 
     def sketch(self, climbs: float) -> None:
         """An early bound, which also shows how long a climb takes."""

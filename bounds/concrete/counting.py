@@ -17,7 +17,7 @@ def counting_bound(instance: Instance) -> float:
     driving = np.where(network.usable, day.out[order], np.inf).min(axis=1, initial=np.inf)
     possible = np.isfinite(driving)
     driving = np.where(possible, driving, 0) + day.back.min(axis=1)[order]
-    bought = day.outsourcing[order]
+    bought = np.where(day.limits.must_deliver & possible, np.inf, day.outsourcing[order])
     cheapest = np.where(possible, np.minimum(day.driving_cost * driving, bought), bought)
     saving = bought - cheapest
     starts = network.just_in_time.max(axis=1) + day.slack[order] + 1e-6

@@ -125,20 +125,24 @@ def _price_job(
     step: float,
     phase: float,
 ) -> None:
-    """The setting time is counted from the earliest pour, which is a relaxation."""
+    """The setting time is counted from the earliest pour, and a kept job may come on any truck.
+    Both are relaxations."""
     order, width = day.order[job], _width(day, day.order[job], step)
     row, end, slack = job - day.first_job[order], day.pour_end[job], day.slack[order]
-    first_load, cover = max(end - day.life[order], 0.0) - 1e-7, step * (phase < 0)
+    limits, cover = day.limits, step * (phase < 0)
+    first_load = max(end - day.life[order], limits.load_from[job]) - 1e-7
+    last_load = limits.load_until[job]
+    bought = np.inf if limits.must_deliver[job] else day.outsourcing[order]
     for k in range(steps):
-        work.cost[row, k], work.plant[row, k] = day.outsourcing[order], OUTSOURCED
+        work.cost[row, k], work.plant[row, k] = bought, OUTSOURCED
         time = end + _delay(k, width, phase, slack)
         work.release[k] = best_release(day, grid, prices, order, time)[0]
     for p in grid.plants[order, : grid.tried]:
         ideal = end - day.cycle[order, p]
-        if ideal + slack < first_load:
+        if ideal + slack < first_load or not limits.may_load[job, p]:
             continue
         fixed = day.driving_cost * day.out[order, p] - day.idle_cost * day.cycle[order, p]
-        least, start, time = np.inf, 0.0, ideal
+        least, start, time = np.inf, 0.0, min(ideal, last_load)
         while time >= first_load:
             truck = _truck(day, grid, prices, work, p, time)
             if truck >= least:  # and so it is at every earlier time
@@ -149,10 +153,11 @@ def _price_job(
             time -= step * (phase + 0.01 if time == ideal and phase >= 0 else 1)
         for k in range(steps):
             delay = _delay(k, width, phase, slack)
-            time = ideal + min(delay + width * (phase < 0), slack)
+            time = min(ideal + min(delay + width * (phase < 0), slack), last_load)
             if time >= first_load:
                 cost = _truck(day, grid, prices, work, p, time)
-                cost += _dock(day, grid, prices, order, p, max(ideal + delay, first_load), time)
+                early = max(min(ideal + delay, time), first_load)
+                cost += _dock(day, grid, prices, order, p, early, time)
                 if cost < least:
                     least, start = cost, time
             release = going_home(day, prices, -1, day.back[order, p], end + delay)
@@ -160,7 +165,9 @@ def _price_job(
             if cost < work.cost[row, k]:
                 work.cost[row, k], work.load_start[row, k], work.plant[row, k] = cost, start, p
     for k in range(steps):
-        work.total[k] += work.cost[row, k]
+        delay = _delay(k, width, phase, slack)
+        is_outside = not limits.delay_from[job] - width <= delay <= limits.delay_until[job] + width
+        work.total[k] += np.inf if is_outside else work.cost[row, k]
 
 
 @inner

@@ -43,6 +43,7 @@ def core_of(block: Block, prices: Prices, size: int, ceiling: float) -> Core:
     tiers = np.flatnonzero((prices.extra <= limit) & np.isfinite(prices.extra))
     pool, lane = lanes_from(block, block.inbound.end[tiers])
     fits = block.outbound.low[lane] <= block.inbound.high[tiers[pool]]
+    fits &= block.may_make(block.inbound.origin[tiers[pool]], block.outbound.end[lane])
     tier, lane = tiers[pool[fits]], lane[fits]
     extra = prices.delivery_extra(block, tier, lane)
     limit = min(limit, _nth(extra, size) + slack)

@@ -10,7 +10,7 @@ from planbound.bounds.irp.relaxation import Relaxation
 from planbound.bounds.tree import Tree
 from planbound.bounds.watch import Watch, cutoff_of, watching
 from planbound.instances.exchange import Exchange
-from planbound.instances.irp import Instance, Plan, generate
+from planbound.instances.irp import Instance, generate
 from planbound.instances.irp.network import Network
 from planbound.models.task import Task
 
@@ -25,7 +25,7 @@ MOST_CELLS = 1_000_000
 def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
     if not network.demand.any():
-        exchange.offer_plan(Plan(stops=()), "no demand")
+        exchange.offer_plan(network.to_plan([]), "no demand")
         return
     relaxed = task.formulation == "strong" and not task.cold
     hit_limit = relaxed and _relax(network, exchange, task) and network.size > SMALL

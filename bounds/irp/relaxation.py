@@ -76,8 +76,6 @@ class Relaxation:
         worth = 0.0 if self._by_legs else share * direct
         master.add_rows(dict.fromkeys(demands, (1.0, np.inf)), worth, lasting=True)
         master.add_rows(self.pricer.first_rows(), lasting=True)
-        if network.max_trips is not None:
-            fleet = [
-                cuts.Row(tuple(range(network.size)), (t, t + 1)) for t in range(network.periods)
-            ]
-            master.add_rows(dict.fromkeys(fleet, (-np.inf, network.max_trips)), lasting=True)
+        everyone, limits = tuple(range(network.size)), enumerate(network.trip_limits.tolist())
+        fleet = {cuts.Row(everyone, (t, t + 1)): (-inf, most) for t, most in limits if most < inf}
+        master.add_rows(fleet, lasting=True)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.bounds.multibatch.choices import Choices
+from planbound.bounds.multibatch.kept_stops import KeptStops, is_allowed, kept_stops
 from planbound.bounds.multibatch.sets import Sets
 from planbound.bounds.multibatch.terms import Prices, Terms, lateness_cost, price_from
 from planbound.compiled.jit import inner, kernel, lowest_bit
@@ -70,6 +71,7 @@ class Pass(NamedTuple):
     vehicles: Vehicles
     vehicles_before: Vehicles
     line: Floats  # by supplier: when it is free
+    kept: KeptStops
     # One number each:
     depth: Ints
     threshold: Floats
@@ -116,7 +118,8 @@ def _new_pass(network: Network, known: Priced, threshold: float, most_fuel: floa
         nodes=nodes,
         vehicles=vehicles,
         vehicles_before=_new_vehicles(depths),
-        line=np.zeros(network.suppliers),
+        line=network.line_start.copy(),
+        kept=kept_stops(network, known.sets),
         depth=np.zeros(1, np.int64),
         threshold=np.array([threshold]),
         lowest_cut=np.array([inf]),
@@ -207,6 +210,9 @@ def _choose(known: Priced, search: Pass, depth: int, choice: int) -> bool:
             return False
         for twin in range(v):
             is_alike = terms.kind[twin] == terms.kind[v] and vehicles.free[twin] == vehicles.free[v]
+            is_alike &= (
+                not (search.kept.first[twin, -1] | search.kept.first[v, -1]) & nodes.left[depth]
+            )
             if is_alike and not vehicles.on_board[twin]:
                 return False
     nodes.supplier[depth], nodes.vehicle[depth] = s, v
@@ -222,8 +228,11 @@ def _make_stop(known: Priced, search: Pass, depth: int, goes_on: int) -> bool:
     kind, left, batch = terms.kind[v], nodes.left[depth] ^ orders, vehicles.on_board[v] | orders
     under_way = nodes.under_way[depth] & ~(1 << v) | goes_on << v
     leg, home = terms.distance[vehicles.place[v], s], 0.0 if goes_on else terms.distance[s, -1]
-    ready = search.line[s] + sets.work[orders] / terms.pace[s]
-    pickup = max(ready, vehicles.free[v] + leg / terms.speed[kind])
+    ready, kept = search.line[s] + sets.work[orders] / terms.pace[s], search.kept
+    if kept.in_batches and not is_allowed(kept, sets, v, nodes.left[depth], orders, goes_on):
+        return False
+    made = ready if orders & ~kept.pinned else kept.release[orders]
+    pickup = max(made, vehicles.free[v] + leg / terms.speed[kind])
     burnt, free = terms.fuel[kind] * (leg + home), pickup + home / terms.speed[kind]
     fuel = nodes.fuel[depth] + burnt + (sets.fuel[left] if left and not under_way else 0.0)
     if pickup < nodes.clock[depth] - 1e-9 * pickup or fuel > search.most_fuel:

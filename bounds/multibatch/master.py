@@ -20,6 +20,7 @@ from planbound.bounds.master import StabilisedMaster
 from planbound.bounds.multibatch.batches import Batch, Column
 from planbound.bounds.multibatch.counting import network_bound
 from planbound.bounds.multibatch.pricing import Pricer
+from planbound.bounds.multibatch.settled import Settled
 from planbound.bounds.multibatch.terms import Prices, new_terms
 from planbound.bounds.multibatch.timeline import Resolution, Timeline
 from planbound.bounds.tolerances import NEGATIVE
@@ -40,19 +41,18 @@ class Master:
     stages = 2
 
     def __init__(
-        self, network: Network, horizon: float, resolution: Resolution, left: Callable[[], float]
+        self, settled: Settled, horizon: float, resolution: Resolution, left: Callable[[], float]
     ) -> None:
-        self._network, self._timeline = network, Timeline(new_terms(network), horizon, resolution)
+        self._network = network = settled.network
+        self._settled = settled
+        self._timeline = Timeline(new_terms(network), horizon, resolution, settled.uses)
         self._money = max(network_bound(network) / network.orders, 0.1 * TYPICAL) / ORDER_COST
         features = [network.size, network.work, network.due.clip(max=1e300), network.eligible]
-        _, self._first, class_of, self._counts = np.unique(
-            np.column_stack(features),
-            return_index=True,
-            return_inverse=True,
-            return_counts=True,
-            axis=0,
+        _, self._first, class_of = np.unique(
+            np.column_stack(features), return_index=True, return_inverse=True, axis=0
         )
         self._class_of = class_of.ravel()
+        self._counts = np.bincount(self._class_of, ~settled.orders)
         self._pricer = Pricer(network, self._timeline, self._class_of, NEGATIVE * self._money, left)
         self.master, self._batches = StabilisedMaster(), list[Batch | None]()
         self._bound, self._lasting, nothing = 0.0, 0, np.zeros(self._timeline.shape)
@@ -78,13 +78,15 @@ class Master:
         self.add_columns([self._pricer.column_of(batch) for batch in batches])
 
     def cost_of(self, objective: float) -> float:
-        return objective * self._money
+        return objective * self._money + self._settled.cost
 
     def price(self, duals: Floats, stage: int) -> Pricing:
         by_class, by_period = np.split(duals * self._money, [len(self._first)])
-        prices = self._timeline.prices(by_class[self._class_of], by_period)
+        prices = self._timeline.prices((by_class * (self._counts > 0))[self._class_of], by_period)
         columns, proved = self._pricer.price(prices, exactly=bool(stage))
-        bound = float(proved.order.sum() - proved.all_time) if proved else -inf
+        bound, settled = -inf, self._settled
+        if proved:
+            bound = float(proved.order[~settled.orders].sum() - proved.all_time) + settled.cost
         if proved and bound > self._bound:
             self._bound, self.proved = bound, proved
         return Pricing(columns or None, bound, bool(proved))

@@ -8,6 +8,7 @@ from planbound.bounds.multibatch.branching import Priced, branch
 from planbound.bounds.multibatch.choices import new_choices
 from planbound.bounds.multibatch.refinement import ever_finer
 from planbound.bounds.multibatch.sets import all_sets, is_small
+from planbound.bounds.multibatch.settled import settled_batches, settled_lines
 from planbound.bounds.multibatch.terms import new_terms
 from planbound.instances.exchange import Exchange
 from planbound.instances.multibatch import Instance, generate
@@ -52,11 +53,15 @@ def _bound(network: Network, exchange: Exchange, task: Task) -> None:
     if known := _PRICED.get(network):
         branch(network, known, exchange, slices, cap)
         return
-    for level, prices in enumerate(ever_finer(network, exchange, cap < inf)):
+    settled = settled_batches(network)
+    if is_small(network) and network.is_pinned.any():
+        next(ever_finer(settled, exchange, cap < inf), None)  # in case the branching takes long
+    settled = settled_lines(network) if is_small(network) else settled
+    for level, prices in enumerate(ever_finer(settled, exchange, cap < inf)):
         if task.nodes and task.nodes < NODES_PER_LEVEL * level and not is_small(network):
             return
         if is_small(network) and level in BRANCHINGS:
-            terms, sets = new_terms(network), all_sets(network)
+            terms, sets = new_terms(settled.network), all_sets(settled.network)
             intervals, most_slices = BRANCHINGS[level]
             known = Priced(terms, prices, sets, new_choices(terms, prices, sets, intervals))
             if (

@@ -7,11 +7,11 @@ from planbound.bounds.column_generation import Generation, generate_columns
 from planbound.bounds.multibatch.batches import batches_of
 from planbound.bounds.multibatch.master import Master
 from planbound.bounds.multibatch.pricing import TooManyOrders
+from planbound.bounds.multibatch.settled import Settled
 from planbound.bounds.multibatch.terms import Prices
 from planbound.bounds.multibatch.timeline import Resolution, horizon_of
 from planbound.bounds.watch import watching
 from planbound.instances.exchange import Exchange
-from planbound.instances.multibatch.network import Network
 
 SOURCE = "column generation over batches"
 LEVELS = {
@@ -22,17 +22,17 @@ LEVELS = {
 }
 
 
-def ever_finer(network: Network, exchange: Exchange, is_capped: bool = False) -> Iterator[Prices]:
+def ever_finer(settled: Settled, exchange: Exchange, is_capped: bool = False) -> Iterator[Prices]:
     """The best prices of each master. No batch has a negative reduced cost at them.
 
     Under a cap on fuel, the best plan so far says nothing of when to stop.
     """
-    watch, last = watching(exchange, SOURCE), None
+    network, watch, last = settled.network, watching(exchange, SOURCE), None
     watch = watch._replace(cutoff=lambda: inf) if is_capped else watch
     for resolution, generation in LEVELS.items():
         try:
             master = Master(
-                network, horizon_of(network, exchange), resolution, exchange.seconds_left
+                settled, horizon_of(network, exchange), resolution, exchange.seconds_left
             )
         except TooManyOrders:
             exchange.note("a batch can hold too many orders for the bound by column generation")

@@ -32,7 +32,7 @@ class Prices(NamedTuple):
     order: Floats
     step: float
     time_from: Floats  # [resource, k]: of all its time from k steps on. It is 0 at the last.
-    all_time: float  # of every supplier and vehicle
+    all_time: float  # of every supplier and vehicle, as far as it is to be had
 
 
 def new_terms(network: Network) -> Terms:

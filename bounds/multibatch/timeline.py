@@ -23,6 +23,7 @@ def horizon_of(network: Network, exchange: Exchange) -> float:
     trip = 2 * ordinary(network.shortest_ways[0]).mean() / ordinary(network.speed).mean()
     batches = 1 + network.size.sum() / network.room.sum()
     last = 3 * (network.work.sum() / ordinary(network.pace).sum() + batches * trip)
+    last += network.line_start.max()
     if best := exchange.best():
         reached = 1.3 * network.timetable(network.to_schedule(best.plan)).delivery.max()
         last = min(reached, OUTLYING * last) or reached  # a first plan may be far from good
@@ -32,14 +33,17 @@ def horizon_of(network: Network, exchange: Exchange) -> float:
 class Timeline:
     """Periods are whole steps, and longer later, when fewer orders wait."""
 
-    def __init__(self, terms: Terms, horizon: float, resolution: Resolution) -> None:
+    def __init__(self, terms: Terms, horizon: float, resolution: Resolution, taken: Floats) -> None:
+        """Time that is `taken` is not to be had: each row is a resource, a start and an end."""
         self.horizon, self.steps, self.step = horizon, resolution.steps, horizon / resolution.steps
         shares = np.linspace(0, 1, resolution.periods + 1) ** 1.5
         self.edges = np.unique(np.rint(shares * self.steps)).astype(np.int64)
         self._suppliers, self._lengths = len(terms.pace), np.diff(self.edges) * self.step
         self._numbers = np.append(np.ones(len(terms.pace)), np.bincount(terms.kind))
         self.shape = len(self._numbers), len(self._lengths)
-        self.limits = [(-inf, number) for number in self._numbers.repeat(self.shape[1]).tolist()]
+        busy = self.entries(np.pad(taken, ((0, 0), (1, 0))), 1).toarray().ravel()
+        self._free = (self._numbers.repeat(self.shape[1]) - busy).clip(0)
+        self.limits = [(-inf, number) for number in self._free.tolist()]
 
     def carries(self) -> sparse.sparray:
         """Columns that let suppliers use spare time later, so that their prices never rise."""
@@ -54,7 +58,8 @@ class Timeline:
         by_step = rates.repeat(np.diff(self.edges)[::-1], axis=1) * self.step
         time_from = np.zeros((self.shape[0], self.steps + 1))
         time_from[:, :-1] = by_step.cumsum(axis=1)[:, ::-1]
-        return Prices(of_orders, self.step, time_from, float(self._numbers @ time_from[:, 0]))
+        all_time = float((rates[:, ::-1] * self._lengths).ravel() @ self._free)
+        return Prices(of_orders, self.step, time_from, all_time)
 
     def entries(self, uses: Floats, columns: int) -> sparse.sparray:
         """Each use is a column, a resource, a start and an end."""
@@ -62,4 +67,4 @@ class Timeline:
         busy = np.diff((self.edges * self.step).clip(uses[:, 2:3], uses[:, 3:])) / self._lengths
         use, period = np.nonzero(busy > 1e-8)
         places = resource[use] * self.shape[1] + period, column[use]
-        return sparse.coo_array((busy[use, period], places), (len(self.limits), columns))
+        return sparse.coo_array((busy[use, period], places), (np.prod(self.shape), columns))

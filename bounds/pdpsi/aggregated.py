@@ -116,7 +116,8 @@ class Explorer:
             bound, is_solved = known.bounds[key]
             if is_solved or can_grow or bound > node.routing:
                 return bound, is_solved or can_grow
-        is_priced = level < Level.EARLY_ROUTES and releases.min() < known.late_from
+        has_early = releases[self._network.item].min() < known.late_from
+        is_priced = level < Level.EARLY_ROUTES and has_early
         tariff = known.tariff if is_priced else None
         master, cutoff = self._new_master(releases, level, tariff), watch.cutoff()
         refund = float(tariff.rents @ known.problem.vehicles) if tariff else 0.0
@@ -145,12 +146,12 @@ class Explorer:
         network, known = self._network, self._known
         stages = [
             kind
-            for release in np.unique(releases).tolist()
+            for release in np.unique(releases[network.item]).tolist()
             for kind in (early_stage if release < known.late_from else late_stage)(
                 network, releases, release
             )
         ]
-        stage_of = np.unique(releases, return_inverse=True)[1][network.item]
+        stage_of = np.unique(releases[network.item], return_inverse=True)[1]
         problem = replace(known.problem, types=stages)
         problem = _with_rents(problem, tariff.rents) if tariff else problem
         master = AggregatedMaster(
@@ -183,7 +184,7 @@ class Explorer:
 
     def _places(self, master: AggregatedMaster) -> Iterator[tuple[tuple[int, int], Ints]]:
         """An order's price depends mostly on how many stages follow its own, and if it is first."""
-        for item in range(len(self._network.processing)):
+        for item in np.unique(self._network.item).tolist():
             orders = np.flatnonzero(self._network.item == item)
             stage = int(master.stage_of[orders[0]])
             later = int(master.stage_of.max()) - stage

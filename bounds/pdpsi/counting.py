@@ -15,13 +15,16 @@ def counting_bound(instance: Instance) -> float:
     no sooner. No order arrives before its item's earliest finish, its loading and the quickest way.
     """
     network = Network.of(instance)
-    if not network.size:
+    if not network.item_ids:
         return 0.0
     rates, lines = network.rates, []
     for item, setups in network.setups.before(()).items():
         finish = network.earliest_finish.copy()
         finish[item] = setups + network.processing.sum()
-        lines.append(rates.production_cost * finish[item] + least_delay(network, finish).sum())
+        delay = least_delay(network, finish).sum() + network.kept_routes.cost(finish)
+        lines.append(rates.production_cost * finish[item] + delay)
+    if not network.size:
+        return float(min(lines))
     return float(min(lines) + max(_by_cheapest_rates(network), _by_full_vehicles(network)))
 
 

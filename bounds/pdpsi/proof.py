@@ -5,6 +5,7 @@ from functools import partial
 from math import inf
 
 from planbound.bounds.pdpsi import aggregated, exact
+from planbound.bounds.pdpsi.endings import SEQUENCE_SOURCE, Ending, Sequencing
 from planbound.bounds.race import race
 from planbound.bounds.routing.explorer import warm_up_routing
 from planbound.bounds.tree import Tree
@@ -19,8 +20,12 @@ ONLY_EXACT_UP_TO, EXACT_UP_TO = 62, 150  # orders with deadlines; in between, th
 
 def prove(network: Network, exchange: Exchange, task: Task) -> None:
     """Raise the bound until it meets the best plan, or nothing more can be done in time."""
-    if not network.size:
+    if not network.item_ids:
         exchange.offer_plan(network.to_plan((), ()), "no orders")
+        return
+    if not network.size:
+        root = Sequencing(Ending.root(network), exchange)
+        Tree(root, lambda: root, exchange, SEQUENCE_SOURCE).explore()
         return
     if task.formulation == "strong" and network.fewest_vehicles > network.most_vehicles:
         exchange.offer_bound(inf, "a count of the fullest loads")

@@ -38,7 +38,7 @@ def exact_stages(network: Network, finish: Floats) -> list[VehicleType]:
         return _for_each_kind(network, _loaded(network), np.zeros(network.size))
     types = [
         kind
-        for release in np.unique(finish).tolist()
+        for release in np.unique(finish[network.item]).tolist()
         for kind in timed_stage(network, finish, release)
     ]
     if network.earliest.any() and network.soft_deadline == inf:
