@@ -26,6 +26,7 @@ class Phase(NamedTuple):
 
 
 FIRST, TRIAL, WHOLE = Phase(0.05, 200, False), Phase(0.04, 1500, False), Phase(0.65, 40_000, False)
+MENDING, MENDED_PARTS = Phase(0.03, 100, False), 12
 PART_ROUNDS = 4000
 MOST_TRIALS, AGREEING_TRIALS = 6, 3
 FEWEST_IDLE_PARTS = 8
@@ -76,7 +77,7 @@ class Annealer(Protocol):
         """Of the current plan's cost over the best one's."""
 
     def adopt(self, plan: Any | None) -> None:
-        """Go on from this plan, or from a new one."""
+        """Go on from this plan; or else from the instance's draft, or from a new one."""
 
     def restart(self, focused: bool) -> None:
         """Go back to the best plan, to work on all of it or on a random part."""
@@ -94,14 +95,29 @@ class Cooler:
         self._annealer, self._budget = annealer, budget
         self._driver = Driver(exchange, budget, annealer.best_cost, annealer.best_plan)
 
-    def anneal(self) -> None:
+    def anneal(self, has_draft: bool) -> None:
         """A short cooling gives a good plan early, and a long one gives its shape."""
         self._annealer.adopt(None)
         self.catch_up()
+        if has_draft:
+            self.mend()
         self.cool(FIRST)
         if not self.stalls_on_trial():
             self.cool(WHOLE)
             self.polish()
+
+    def mend(self) -> None:
+        """An earlier plan is mostly good, so it gets mild changes before any that reshape it."""
+        annealer = self._annealer
+        self._driver.offer()
+        annealer.restart(False)
+        self._driver.cool(
+            MENDING.share,
+            MENDING.most_rounds * annealer.size,
+            lambda rounds, _: annealer.run(rounds, annealer.scale * annealer.cold),
+        )
+        for _ in range(MENDED_PARTS):
+            self._reheat_part()
 
     def stalls_on_trial(self) -> bool:
         """Where a proof waits for the core: whether coolings that take little of the time keep
@@ -126,13 +142,16 @@ class Cooler:
         parts, last_gain = 0, 0
         while not self._budget.spent:
             before = self._annealer.best_cost()
-            self.catch_up()
-            self.cool(Phase(self._values["part_share"], PART_ROUNDS, True), self._rng.random())
+            self._reheat_part()
             parts += 1
             if before == np.inf or self._annealer.best_cost() < before * (1 - 1e-9):
                 last_gain = parts
             if self._budget.may_stall and parts - last_gain >= max(last_gain, FEWEST_IDLE_PARTS):
                 return
+
+    def _reheat_part(self) -> None:
+        self.catch_up()
+        self.cool(Phase(self._values["part_share"], PART_ROUNDS, True), self._rng.random())
 
     def catch_up(self) -> None:
         if plan := self._driver.better_plan():

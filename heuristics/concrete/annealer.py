@@ -78,6 +78,9 @@ class Annealer:
         between = day.across[: network.plants]
         nearby = between.argsort(axis=1, kind="stable").argsort(axis=1) < NEARBY_PLANTS
         self._nearby = sparse.csr_array(nearby / nearby.sum(axis=1, keepdims=True))
+        kept_nodes = np.append(
+            jobs + np.array(network.kept_places(home[jobs:].tolist()), np.int64), NONE
+        )
         self._state = State(
             now=decisions(),
             best=decisions(),
@@ -96,6 +99,8 @@ class Annealer:
             ties=_ties(network),
             truck=np.arange(nodes),
             home=home,
+            kept_truck=kept_nodes[day.limits.truck],
+            outsourcing=day.outsourcing[day.order] + _ransom(network) * day.limits.must_deliver,
             truck_costs=np.zeros((nodes, 2)),
             total=np.zeros(2),
             landmark=whole(network.plants, ticks // 4 + 1),
@@ -143,15 +148,15 @@ class Annealer:
     def load(self, schedule: Schedule, hires: int, focus: Ints) -> None:
         """With room for so many hired trucks. The jobs of any others are outsourced."""
         state, jobs = self._state, self._network.jobs
+        hires += sum(home == HIRED for _, home in self._network.kept_trucks)
         now, end = state.now, jobs + len(self._own) + min(hires, jobs)
         now.delay[:], now.plant[:], now.load_start[:] = schedule[:3]
         now.ring[:] = np.arange(now.ring.shape[1])
-        free: dict[int, list[int]] = {}
-        for node in range(end - 1, jobs - 1, -1):
-            free.setdefault(int(state.home[node]), []).append(node)
-        for home, chain in sorted(schedule.trucks, key=lambda truck: -len(truck[1])):
-            if chain and free.get(home):
-                _close_ring(now.ring[ON_TRUCK:], [free[home].pop(), *chain])
+        trucks = sorted(schedule.trucks, key=lambda truck: -len(truck[1]))
+        places = self._network.seated(trucks, state.home[jobs:end].tolist())
+        for place, (_, chain) in zip(places, trucks, strict=True):
+            if place is not None:
+                _close_ring(now.ring[ON_TRUCK:], [jobs + place, *chain])
             else:
                 now.plant[chain] = OUTSOURCED
         by_time = np.argsort(now.load_start, kind="stable")
@@ -190,6 +195,15 @@ class Annealer:
         self._surcharge = (self._surcharge + growth * (self._surcharge + controls.penalty)).clip(
             0, 1e7
         )
+
+
+def _ransom(network: Network) -> float:
+    """More than it can cost to deliver one job."""
+    day = network.day
+    per_minute = day.driving_cost + day.idle_cost + day.overtime_cost
+    return float(
+        day.outsourcing[day.order].sum() + 2 * (day.hire_cost + per_minute * network.horizon)
+    )
 
 
 def _ties(network: Network) -> Ties:

@@ -130,10 +130,15 @@ class Coolings:
 
     def outsource_late_jobs(self, draft: Draft) -> Draft:
         """And then take back, by descent, those that fit after all."""
-        late, (_, plant, _, trucks) = np.flatnonzero(draft.late), draft.schedule
+        _, plant, _, trucks = draft.schedule
+        goes, is_free = np.zeros(len(plant), np.bool_), ~self._network.day.limits.must_deliver
+        for _, jobs in trucks:
+            for k in np.flatnonzero(draft.late[jobs]):  # for a kept job, one before it makes way
+                goes[next((job for job in jobs[k::-1] if is_free[job]), jobs[k])] = True
+        late = np.flatnonzero(goes)
         schedule = draft.schedule._replace(
-            plant=np.where(draft.late > 0, OUTSOURCED, plant),
-            trucks=[(home, [job for job in jobs if not draft.late[job]]) for home, jobs in trucks],
+            plant=np.where(goes, OUTSOURCED, plant),
+            trucks=[(home, [job for job in jobs if not goes[job]]) for home, jobs in trucks],
         )
         self._annealer.load(schedule, draft.hires + SPARE_TRUCKS, late)
         self._annealer.run(ROUNDS_PER_LATE_JOB * len(late), Controls(temperature=0.0, penalty=1e12))

@@ -44,7 +44,9 @@ def propose(day: Day, state: State, job: int, draw: float, reach: float) -> bool
     if draw < SHIFT:
         return _shift_pour(day, state, job, reach)
     if now.plant[job] == OUTSOURCED:
-        _insert(state, job, _place_for(day, state, job, _any_truck(day, state)))
+        truck = state.kept_truck[job]
+        truck = _any_truck(day, state) if truck == NONE else truck
+        _insert(state, job, _place_for(day, state, job, truck))
         want(state, job, _any_plant(day, state, job))
     elif draw < REPLANT:
         want(state, job, now.plant[job] if draw < RETIME else _any_plant(day, state, job))
@@ -164,7 +166,7 @@ def _shift_pour(day: Day, state: State, job: int, reach: float) -> bool:
         elif after < len(day.order):
             shift = now.load_start[after] - arrival(day, state, job, now.plant[after])
     before = now.delay[day.piece[job]]
-    shift = min(max(before + shift, 0.0), day.slack[order]) - before
+    shift = _within_limits(day, job, before + shift) - before
     if abs(shift) <= 1e-9:
         return False
     first, last = job, job + 1
@@ -173,11 +175,16 @@ def _shift_pour(day: Day, state: State, job: int, reach: float) -> bool:
         last = day.first_job[order + 1] if uniform(state.rng) < 0.7 else last
     for member in range(first, last):
         delay = now.delay[day.piece[member]] + shift
-        _set_delay(day, state, member, min(max(delay, 0.0), day.slack[order]))
+        _set_delay(day, state, member, _within_limits(day, member, delay))
     if not _push_tied_pieces(day, state):
         return False
     _want_shifted_jobs(day, state, abs(shift) < 2 * reach)
     return True
+
+
+@inner
+def _within_limits(day: Day, job: int, delay: float) -> float:
+    return min(max(delay, day.limits.delay_from[job]), day.limits.delay_until[job])
 
 
 @inner

@@ -78,13 +78,15 @@ def _is_taken(day: Day, state: State, temperature: float) -> bool:
         move.loads[k, 1], move.load_starts[k] = now.plant[job], now.load_start[job]
         p, before = now.plant[job] if p == IN_PLACE else p, now.ring[AT_DOCK + PREVIOUS, job]
         if now.plant[job] == OUTSOURCED:
-            outsourcing -= day.outsourcing[day.order[job]]
+            outsourcing -= state.outsourcing[job]
         elif before < len(day.order) and now.plant[before] != OUTSOURCED:
             frees_dock |= load_end(day, state, before) > now.load_start[job] - TOUCHING
         now.plant[job] = p
         if p == OUTSOURCED:
-            outsourcing += day.outsourcing[day.order[job]]
+            outsourcing += state.outsourcing[job]
+            possible &= not day.limits.must_deliver[job]
         else:
+            possible &= day.limits.may_load[job, p]
             now.load_start[job] = latest_load(day, state, job, p)
             possible &= now.load_start[job] >= earliest_load(day, state, job) - TOUCHING
     # Loads that close up may end some lateness, which this first price does not see.
@@ -150,7 +152,7 @@ def _recount(day: Day, state: State) -> None:
     jobs, cost, late = len(day.order), 0.0, 0.0
     for job in range(jobs):
         if state.now.plant[job] == OUTSOURCED:
-            cost += day.outsourcing[day.order[job]]
+            cost += state.outsourcing[job]
             state.truck[job] = jobs
     for truck in range(jobs, jobs + state.counts[OPEN_TRUCKS]):
         money, minutes = price_truck(day, state, truck)

@@ -3,6 +3,8 @@
 1. A short, strict cooling of the whole day gives a good plan early.
 2. A long one gives the plan its shape. Lateness that is left is *repaired* nearby.
 3. Then one part at a time is cooled again, and only gains are kept. A small day also restarts.
+
+A replan mends the earlier plan in the place of the first two.
 """
 
 from math import inf
@@ -13,9 +15,10 @@ from planbound.heuristics.budget import Budget
 from planbound.heuristics.concrete.annealer import Controls
 from planbound.heuristics.concrete.builder import dispatch
 from planbound.heuristics.concrete.cooling import Coolings, Draft, Length
+from planbound.heuristics.concrete.mending import mended
 from planbound.heuristics.parameters import Parameter, Values
 from planbound.instances.arrays import Ints
-from planbound.instances.concrete.network import Network
+from planbound.instances.concrete.network import OUTSOURCED, Network
 from planbound.instances.exchange import Exchange
 
 PARAMETERS = {  # the usual controls
@@ -27,6 +30,8 @@ PARAMETERS = {  # the usual controls
 FIRST, LONG, RESTART = Length(0.03, 30), Length(0.87, 30), Length(0.2, 30)
 MID_SIZED = Length(0.87, 8)  # in the place of LONG, which would leave no time for a restart
 PART, REPAIR = Length(0.01, 1.5), Length(0.015, 1.5)
+MENDING, MENDINGS = Length(0.05, 3), 4  # around the jobs that an earlier plan lacks
+MOST_LACKING = 0.2  # of the jobs; with more, the whole day is cooled
 PART_SIZE, REPAIR_SIZE = 60, 40  # jobs
 REPAIRS, REPAIRS_WITHOUT_CONCESSION = 8, 2
 
@@ -41,12 +46,15 @@ class Search:
 
     def run(self) -> None:
         coolings, usual, parts = self._coolings, self._usual, len(self._jobs) // PART_SIZE + 1
-        dispatched = coolings.consider(dispatch(self._network, "sd-sit"))
-        if not dispatched.is_sound:  # the policy knows no shifts
-            self._repaired(coolings.cool(dispatched, self._jobs, usual, PART))
+        draft = None
+        if self._network.instance.draft:
+            draft = self._mended(parts)
+        else:
+            self._dispatched()
         coolings.catch_up()
-        self._cool_whole_day(FIRST, usual._replace(penalty=3 * usual.penalty, reluctance=0.0))
-        draft = self._cool_whole_day(MID_SIZED if parts == 2 else LONG, usual)
+        if not draft:
+            self._cool_whole_day(FIRST, usual._replace(penalty=3 * usual.penalty, reluctance=0.0))
+            draft = self._cool_whole_day(MID_SIZED if parts == 2 else LONG, usual)
         while not self._budget.spent:
             self._cool_parts(draft, 3 * parts)
             coolings.catch_up()
@@ -54,6 +62,26 @@ class Search:
             draft = coolings.best
             if parts <= 2:
                 draft = self._cool_whole_day(RESTART, self._random_controls())
+
+    def _dispatched(self) -> None:
+        dispatched = self._coolings.consider(dispatch(self._network, "sd-sit"))
+        if not dispatched.is_sound:  # the policy knows no shifts
+            self._repaired(self._coolings.cool(dispatched, self._jobs, self._usual, PART))
+
+    def _mended(self, parts: int) -> Draft | None:
+        """The earlier plan, repaired where it has to be. None if it has too little to build on."""
+        network, coolings = self._network, self._coolings
+        draft = coolings.consider(mended(network, network.to_schedule(network.instance.draft)))
+        lacking = self._jobs[draft.schedule.plant[self._jobs] == OUTSOURCED]
+        draft = self._repaired(draft)
+        if len(lacking) > MOST_LACKING * len(self._jobs) or parts <= 2:
+            return None
+        for turn in range(MENDINGS if len(lacking) else 0):
+            focus = np.unique([self._around(draft, job, REPAIR_SIZE) for job in lacking])
+            controls = self._random_controls() if turn else self._usual
+            found = self._repaired(coolings.cool(draft, focus, controls, MENDING))
+            draft = found if found.is_sound and found.cost < draft.cost else draft
+        return draft if draft.is_sound else None
 
     def _cool_whole_day(self, length: Length, controls: Controls) -> Draft:
         coolings = self._coolings

@@ -60,6 +60,8 @@ class State(NamedTuple):
     ties: Ties
     truck: Ints  # by node, its truck's node
     home: Ints  # by node
+    kept_truck: Ints  # by job: the node of the only truck that may drive it, or NONE
+    outsourcing: Floats  # by job; a penalty where it must be delivered
     truck_costs: Floats  # by node
     total: Floats
     landmark: Ints  # by plant and span of time, a job that has loaded about then
@@ -78,12 +80,13 @@ def pour_end(day: Day, state: State, job: int) -> float:
 
 @inner
 def latest_load(day: Day, state: State, job: int, p: int) -> float:
-    return pour_end(day, state, job) - day.cycle[day.order[job], p]
+    in_time = pour_end(day, state, job) - day.cycle[day.order[job], p]
+    return min(in_time, day.limits.load_until[job])
 
 
 @inner
 def earliest_load(day: Day, state: State, job: int) -> float:
-    return max(pour_end(day, state, job) - day.life[day.order[job]], 0.0)
+    return max(pour_end(day, state, job) - day.life[day.order[job]], day.limits.load_from[job])
 
 
 @inner
@@ -118,6 +121,8 @@ def price_truck(day: Day, state: State, truck: int) -> tuple[float, float]:
     if job == truck:
         return 0.0, 0.0
     while job != truck:
+        if state.kept_truck[job] != NONE and state.kept_truck[job] != truck:
+            return np.inf, 0.0
         p, start = now.plant[job], now.load_start[job]
         if order == NONE:
             there = start

@@ -6,10 +6,11 @@ Swaps between two trucks bring a large fleet home only slowly, since most gains 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from planbound.compiled.jit import kernel
+from planbound.compiled.jit import inner, kernel
 from planbound.heuristics.concrete.costs import closing_cost, opening_cost
 from planbound.heuristics.concrete.state import (
     NEXT,
+    NONE,
     OPEN_TRUCKS,
     PENALTY,
     PREVIOUS,
@@ -38,6 +39,14 @@ def reassign_tails(day: Day, state: State, time: float) -> None:
     ring[NEXT, before], ring[PREVIOUS, after] = after, before
 
 
+@inner
+def _has_kept_job(day: Day, state: State, job: int) -> bool:
+    """From this one on, of those that a replan keeps on their truck."""
+    while job < len(day.order) and state.kept_truck[job] == NONE:
+        job = state.now.ring[NEXT, job]
+    return job < len(day.order)
+
+
 @kernel
 def _price_pairs(
     day: Day, state: State, time: float, trucks: Ints, heads: Ints, costs: Floats
@@ -60,6 +69,8 @@ def _price_pairs(
                     cost += day.idle_cost * max(start - there, 0.0)
                 else:
                     cost += opening_cost(day, home, p, start)
+                if other != k and _has_kept_job(day, state, first):
+                    cost = np.inf
             if last < jobs:
                 end = pour_end(day, state, last)
                 cost += closing_cost(day, home, day.order[last], now.plant[last], end)

@@ -58,10 +58,13 @@ def retimed(network: Network, schedule: Schedule) -> Schedule:
     where = np.concatenate([rows, rows, priced]), np.concatenate([plus, minus, zero + 1 + priced])
     values = np.concatenate([np.ones(len(rows)), -np.ones(len(rows) + len(priced))])
     bounds = np.tile([0, np.inf], (len(costs), 1))
-    bounds[:pieces, 1], bounds[zero, 1] = network.piece_slack, 0
+    bounds[:pieces] = np.column_stack([network.piece_from, network.piece_slack])
+    bounds[pieces:zero] = np.column_stack([day.limits.load_from, day.limits.load_until])
+    bounds[zero, 1] = 0
     matrix = sparse.csr_array((values, where), (len(rows), len(costs)))
     if not (found := linprog(costs, matrix, limits, bounds=bounds)).success:
         return schedule
     return schedule._replace(
-        delay=found.x[:pieces].clip(0, network.piece_slack), load_start=found.x[pieces:zero]
+        delay=found.x[:pieces].clip(network.piece_from, network.piece_slack),
+        load_start=found.x[pieces:zero],
     )

@@ -24,6 +24,7 @@ def run(
     if not network.blocks:
         exchange.offer_plan(network.to_plan([]), name)
     elif name == "search":
-        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
+        cooler = annealing.Cooler(Search(network, seed), exchange, budget, seed, values)
+        cooler.anneal(bool(network.instance.draft))
     else:
         (ga.evolve if name == "ga" else pso.fly)(network, exchange, budget, seed, values)

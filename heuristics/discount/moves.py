@@ -40,7 +40,8 @@ def jolt(data: Data, state: State) -> None:
 
 @inner
 def _give(state: State, k: int, i: int) -> None:
-    state.trial.maker[k] = i
+    if not state.is_pinned[k]:
+        state.trial.maker[k] = i
     append_once(state.queue, state.is_queued, k)
 
 
@@ -74,7 +75,9 @@ def _open_tier(data: Data, state: State) -> None:
     trial.distributor[i], load = j, 0
     for k in state.rank:
         wanted = load < leg.whole[tier, LOW] or state.key[k] < 0
-        if wanted and load + demand[k] <= leg.whole[tier, HIGH]:
+        if state.is_pinned[k]:
+            load += demand[k] * (trial.maker[k] == i)
+        elif wanted and load + demand[k] <= leg.whole[tier, HIGH]:
             trial.maker[k] = i
             load += demand[k]
 
@@ -108,7 +111,7 @@ def descend(data: Data, state: State) -> None:
             swap = turn - state.active[0]
             other = -1 if swap < 0 else first + swap - count * (first + swap >= count)
             i = state.active[turn + 1] if other < 0 else trial.maker[other]
-            if i != mine:
+            if i != mine and not (state.is_pinned[k] or (other >= 0 and state.is_pinned[other])):
                 change = _change(data, state, k, i, other)
                 if change < least:
                     least, taker, partner = change, i, other

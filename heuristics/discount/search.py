@@ -57,12 +57,31 @@ class Search:
         return float(fsum(state.costs[CURRENT] - state.costs[BEST] for state in self._states))
 
     def adopt(self, plan: Plan | None) -> None:
-        routings = self._network.to_routings(plan) if plan else []
+        if given := plan or self._network.instance.draft:
+            self._take_over(given)
         for number, state in enumerate(self._states):
-            if routings:
-                state.current.maker[:] = routings[number].maker
-                state.current.distributor[:] = routings[number].distributor.clip(min=0)
-            _run_rounds(self._data(number), state, 0 if routings else ROUNDS_IN_A_ROW, 0.0)
+            _run_rounds(self._data(number), state, 0, 0.0)
+            if not given or state.costs[BEST] == np.inf:
+                _run_rounds(self._data(number), state, ROUNDS_IN_A_ROW, 0.0)
+
+    def _take_over(self, plan: Plan) -> None:
+        """What it lacks stays as it is."""
+        network = self._network
+        makers, distributors = (
+            {n: k for k, n in enumerate(ids)} for ids in network.instance.ids[:2]
+        )
+        sent = {
+            (r.product, r.period, r.manufacturer): distributors[r.distributor] for r in plan.inbound
+        }
+        made = {(r.product, r.period, r.customer): makers[r.manufacturer] for r in plan.outbound}
+        for number, (scope, state) in enumerate(zip(network.scopes, self._states, strict=True)):
+            maker, distributor = state.current
+            maker[:] = [
+                made.get((*scope, c), maker[k]) for k, c in enumerate(network.customers(number))
+            ]
+            distributor[:] = [
+                sent.get((*scope, name), distributor[i]) for name, i in makers.items()
+            ]
 
     def restart(self, focused: bool) -> None:
         for state in self._states:
@@ -95,7 +114,7 @@ class Search:
         makers, size, count = len(block.production), len(block.distribution), len(block.demand)
         distributor, widest_last = np.zeros(makers, np.int64), np.argsort(first.high, kind="stable")
         distributor[first.origin[widest_last]] = first.end[widest_last]
-        maker = np.resize(np.unique(first.origin), count)
+        maker = np.where(block.pinned < 0, np.resize(np.unique(first.origin), count), block.pinned)
         legs = network.costs(first, first.high) / first.high, network.costs(second, second.low)
         per_unit = float(ordinary(legs[0]).mean() + ordinary(legs[1]).mean() / second.low.mean())
         per_unit = per_unit or TYPICAL / float(block.demand.mean())
@@ -113,6 +132,7 @@ class Search:
             receiving=np.zeros(size // 64 + 1, np.int64),
             queue=np.zeros(count + 1, np.int64),
             is_queued=np.zeros(count, np.bool_),
+            is_pinned=block.pinned >= 0,
             key=np.zeros(count),
             rank=np.zeros(count, np.int64),
             rng=new_rng(seed, number),

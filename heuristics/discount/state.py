@@ -45,6 +45,7 @@ class State(NamedTuple):
     receiving: Ints  # bits
     queue: Ints  # a list of the customers to look at
     is_queued: Flags
+    is_pinned: Flags  # by customer: a replan keeps its manufacturer
     key: Floats
     rank: Ints
     rng: Rng

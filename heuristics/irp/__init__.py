@@ -6,7 +6,6 @@ from planbound.heuristics.irp import hga
 from planbound.heuristics.irp.search import Search
 from planbound.heuristics.parameters import Values, with_defaults
 from planbound.instances.exchange import Exchange
-from planbound.instances.irp import Plan
 from planbound.instances.irp.network import Network
 
 PARAMETERS = {"search": annealing.PARAMETERS, **hga.PARAMETERS}
@@ -23,8 +22,9 @@ def run(
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
     values = with_defaults(PARAMETERS.get(name, {}), given)
     if not network.demand.any():
-        exchange.offer_plan(Plan(stops=()), name)
+        exchange.offer_plan(network.to_plan([]), name)
     elif name == "search":
-        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
+        cooler = annealing.Cooler(Search(network, seed), exchange, budget, seed, values)
+        cooler.anneal(bool(network.instance.draft))
     else:
         hga.evolve(name, network, exchange, budget, seed, values)

@@ -220,7 +220,7 @@ def _list_offers(
                 empty, detour, position = trip, new_trip, 0
             else:
                 detour, position = _cheapest_position(trips, leg, trip, supplier, data.longest)
-            if trip - base >= data.max_trips:
+            if trip - base >= data.max_trips[period]:
                 detour += data.penalty
             cost = detour + holding * min(room, amount)
             if cost >= whole or (style.blink and uniform(rng) < style.blink):

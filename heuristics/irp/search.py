@@ -71,6 +71,7 @@ class Search:
         return float(self._best.costs[CURRENT] - self._best.costs[BEST])
 
     def adopt(self, plan: Plan | None) -> None:
+        plan = plan or self._network.instance.draft
         for trips in (self._network.to_trips(plan) if plan else [], []):
             stored.write_trips(self._network, self._data, trips, self._best.trips)
             if _complete(self._data, self._state, self._work, self._best):

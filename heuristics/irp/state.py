@@ -43,7 +43,7 @@ class Data(NamedTuple):
     most: Ints  # likewise, that there is room for
     capacity: int
     longest: float  # the most that a trip's legs may cost, for its length
-    max_trips: int  # a period's further slots cost the penalty, as does a trip that is too long
+    max_trips: Ints  # a period's further slots cost the penalty, as does a trip that is too long
     penalty: float
     slots: int  # trips that a period has room for; trip r belongs to period r // slots
 
@@ -74,9 +74,9 @@ def new_data(network: Network) -> Data:
     peak = int(network.demand_units.sum(axis=0).max())
     # Room for the busiest period in full trucks, and for a part-filled one to each supplier.
     slots = peak // network.truckload + 2 + min(size, MOST_CELLS // (size * network.periods))
-    max_trips = slots if network.max_trips is None else min(slots, network.max_trips)
+    max_trips = np.minimum(network.trip_limits, slots).astype(np.int64)
     # Without these limits, filling the periods in turn always keeps to max_trips.
-    may_not_fit = network.limits_trips or network.has_stock_limits
+    may_not_fit = network.limits_trips or network.has_stock_limits or network.instance.kept
     holding = network.holding * network.unit
     dearest = (
         network.trip_cost
@@ -98,7 +98,7 @@ def new_data(network: Network) -> Data:
         longest=longest,
         max_trips=max_trips,
         penalty=2 * float(dearest) + 1,
-        slots=slots if may_not_fit else max_trips,
+        slots=slots if may_not_fit else int(max_trips.max()),
     )
 
 
@@ -128,17 +128,20 @@ def new_state(data: Data) -> State:
 
 
 def write_trips(network: Network, data: Data, given: list[Trip], trips: Routes) -> None:
-    """Store a plan, rounded down to whole units. What does not fit is left to be inserted."""
+    """Store a plan, rounded down to whole units. What is not needed is left out, and what
+    does not fit is left to be inserted."""
     trips.size[:] = trips.load[:] = 0
-    slot = np.arange(network.periods) * data.slots
-    for period, suppliers, quantities in given:
+    slot, collected = np.arange(network.periods) * data.slots, np.zeros(network.size, np.int64)
+    for period, suppliers, quantities in sorted(given, key=lambda trip: trip.period):
         amounts = np.floor(np.array(quantities) / network.unit + 1e-6).astype(np.int64)
-        row, size = slot[period], len(suppliers)
-        fits = size <= trips.stop.shape[1] and amounts.sum() <= data.capacity
+        row, size, calls = slot[period], len(suppliers), list(suppliers)
+        amounts = np.minimum(amounts, data.most[calls, period] - collected[calls])
+        fits = size <= trips.stop.shape[1] and 0 < amounts.sum() <= data.capacity
         if fits and row < (period + 1) * data.slots:
             trips.stop[row, :size], trips.amount[row, :size] = suppliers, amounts
             trips.size[row], trips.load[row] = size, amounts.sum()
             slot[period] += 1
+            collected[calls] += amounts
 
 
 def read_trips(network: Network, data: Data, trips: Routes) -> list[Trip]:
@@ -204,7 +207,7 @@ def price_edits(data: Data, state: State) -> float:
         cost = data.trip_cost + driving + holding * periods_held
         if driving > data.longest:
             cost += data.penalty * (2 - max(data.longest, 0.0) / max(driving, 1e-200))
-        if trip % data.slots >= data.max_trips:
+        if trip % data.slots >= data.max_trips[trip // data.slots]:
             cost += data.penalty * (1 + trips.load[trip] / data.capacity)
         trips.cost[trip] = cost if trips.size[trip] else 0.0
     return cost_change(trips, state.edits)

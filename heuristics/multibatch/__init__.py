@@ -24,6 +24,7 @@ def run(
     if not network.orders:
         exchange.offer_plan(network.to_plan(network.empty_schedule()), name)
     elif name == "search":
-        annealing.Cooler(Search(network, seed), exchange, budget, seed, values).anneal()
+        cooler = annealing.Cooler(Search(network, seed), exchange, budget, seed, values)
+        cooler.anneal(bool(network.instance.draft))
     else:
         sga.evolve(name, network, exchange, budget, seed, values)

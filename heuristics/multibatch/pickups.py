@@ -1,7 +1,8 @@
 """A plan as one list of pickups, which every supplier and every vehicle follows.
 
 A supplier does best to make orders as they are picked up, so some optimal plan has this form.
-A vehicle returns to the factory wherever its batch label changes.
+Orders that a replan has pinned are made first, whatever the list says. A vehicle returns
+to the factory wherever its batch label changes.
 """
 
 from typing import NamedTuple
@@ -9,10 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from planbound.compiled.jit import inner
-from planbound.instances.arrays import Floats, Ints
+from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.instances.multibatch.network import Network, Schedule
 
 ORDER, SUPPLIER, VEHICLE, BATCH = range(4)
+ANY, ANY_IN_NEW_BATCH = -1, -2  # of the orders that are in no kept batch
+
+
+class KeptBatches(NamedTuple):
+    is_member: Flags  # by order
+    starts_batch: Flags
+    following: Ints  # by order, and then by vehicle for its first: what is picked up next
 
 
 class Data(NamedTuple):
@@ -28,6 +36,10 @@ class Data(NamedTuple):
     fuel_weight: float
     due: Floats
     lateness_weight: float  # 0 without due times
+    has_kept: bool
+    release: Floats  # by order; negative unless it is pinned
+    line_start: Floats
+    kept: KeptBatches
 
 
 class Clocks(NamedTuple):
@@ -44,11 +56,22 @@ class Clocks(NamedTuple):
     earlier: Ints  # by position: that of the same vehicle's pickup before it
 
 
+def _kept_batches(network: Network) -> KeptBatches:
+    is_member, starts_batch = np.zeros((2, network.orders), np.bool_)
+    following = np.full(network.orders + network.vehicles, ANY)
+    for vehicle, batches in enumerate(network.kept.batches):
+        if orders := [order for batch in batches for order in batch]:
+            is_member[orders] = starts_batch[[batch[0] for batch in batches]] = True
+            following[[network.orders + vehicle, *orders]] = [*orders, ANY_IN_NEW_BATCH]
+    return KeptBatches(is_member, starts_batch, following)
+
+
 def new_data(network: Network) -> Data:
+    work = network.work * ~network.is_pinned
     return Data(
         distance=network.distance,
         size=network.size,
-        duration=np.where(network.eligible, network.work[:, None] / network.pace, np.inf),
+        duration=np.where(network.eligible, work[:, None] / network.pace, np.inf),
         options=np.argsort(~network.eligible, axis=1, kind="stable"),
         option_count=network.eligible.sum(axis=1),
         room=network.room,
@@ -58,6 +81,10 @@ def new_data(network: Network) -> Data:
         fuel_weight=network.fuel_weight,
         due=network.due,
         lateness_weight=float(network.lateness_weight * network.has_dues),
+        has_kept=bool(network.instance.kept),
+        release=network.release,
+        line_start=network.line_start,
+        kept=_kept_batches(network),
     )
 
 
@@ -80,10 +107,10 @@ def new_clocks(network: Network) -> Clocks:
 
 @inner
 def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
-    """Infinite if a batch is overloaded or an order is not eligible."""
+    """Infinite if a batch is overloaded, an order is not eligible, or what is kept has moved."""
     factory, times, fuel = len(clocks.supplier), 0.0, 0.0
     for supplier in range(factory):
-        clocks.supplier[supplier] = 0.0
+        clocks.supplier[supplier] = data.line_start[supplier]
     for v in range(len(data.room)):
         clocks.vehicle[v], clocks.place[v], clocks.batch[v], clocks.on_board[v] = (
             0.0,
@@ -96,6 +123,11 @@ def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
         ready = clocks.supplier[supplier] = (
             clocks.supplier[supplier] + data.duration[order, supplier]
         )
+        if data.has_kept and ready < np.inf:
+            ready = ready if data.release[order] < 0 else data.release[order]
+            before = pickups[clocks.last[v], ORDER] if clocks.on_board[v] else len(data.size) + v
+            if not _may_follow(data.kept, before, order, pickups[k, BATCH] != clocks.batch[v]):
+                return np.inf
         if pickups[k, BATCH] == clocks.batch[v]:
             way, load = data.distance[clocks.place[v], supplier], clocks.load[v] + data.size[order]
             clocks.on_board[v] += 1
@@ -111,13 +143,21 @@ def plan_cost(data: Data, pickups: Ints, clocks: Clocks) -> float:
             clocks.vehicle[v] + way * data.slowness[v], ready
         )
         clocks.place[v], clocks.load[v] = supplier, load
-        if data.lateness_weight:
+        if data.lateness_weight or data.has_kept:
             clocks.earlier[k], clocks.last[v] = clocks.last[v], k
     for v in range(len(data.room)):
         home = data.distance[clocks.place[v], factory]
         times += _delivered(data, pickups, clocks, v, home)
         fuel += home * data.fuel[v]
     return data.time_weight * times + data.fuel_weight * fuel
+
+
+@inner
+def _may_follow(kept: KeptBatches, before: int, order: int, starts_batch: bool) -> bool:
+    wanted = kept.following[before]
+    if wanted >= 0:
+        return order == wanted and starts_batch == kept.starts_batch[order]
+    return not kept.is_member[order] and (wanted == ANY or starts_batch)
 
 
 @inner

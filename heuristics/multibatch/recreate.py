@@ -70,6 +70,7 @@ def ruin(data: Data, pickups: Ints, clocks: Clocks, shop: Workshop, rng: Rng, se
             if (
                 pickups[k, BATCH] == pickups[start, BATCH]
                 and pickups[k, ORDER] >= 0
+                and not data.kept.is_member[pickups[k, ORDER]]
                 and removed < most
             ):
                 shop.removed[removed], pickups[k, ORDER] = pickups[k, ORDER], -1
@@ -147,7 +148,7 @@ def _rank_places(
     for k in range(TIMED_PLACES):
         shop.estimates[k] = np.inf
     for s in range(factory):
-        clocks.supplier[s] = 0.0
+        clocks.supplier[s] = data.line_start[s]
     for b in range(count + len(data.room)):
         a, v = shop.earlier[b], pickups[b, VEHICLE] if b < count else b - count
         here = pickups[a, SUPPLIER] if a >= 0 else factory
@@ -157,6 +158,8 @@ def _rank_places(
         for way in range(WITHIN if is_within else 0, WITHIN + (is_within and here != there)):
             joined = a if way == ENDS_BATCH else -1 if way == ALONE else b
             if way != ALONE and not 0 <= joined < count:
+                continue
+            if data.has_kept and _is_in_kept_part(data, pickups, b, joined):
                 continue
             if data.size[order] + (shop.load[joined] if joined >= 0 else 0.0) > data.room[v]:
                 continue
@@ -175,6 +178,12 @@ def _rank_places(
                     _note_place(shop, added, position, s, v, batch)
         if b < count:
             clocks.supplier[there] += data.duration[pickups[b, ORDER], there]
+
+
+@inner
+def _is_in_kept_part(data: Data, pickups: Ints, following: int, joined: int) -> bool:
+    is_ahead = following < len(pickups) and data.kept.is_member[pickups[following, ORDER]]
+    return is_ahead or (joined >= 0 and data.kept.is_member[pickups[joined, ORDER]])
 
 
 @inner
@@ -199,7 +208,8 @@ def _estimate(
     onward = distance[s, -1] + distance[-1, there] if is_last else distance[s, there]
     direct = distance[here, there] if way == WITHIN else distance[here, -1] + distance[-1, there]
     arrival = (clocks.pickup[a] if a >= 0 else 0.0) + inward * slowness
-    pickup = max(arrival, clocks.supplier[s] + data.duration[order, s])
+    ready = data.release[order]
+    pickup = max(arrival, clocks.supplier[s] + data.duration[order, s] if ready < 0 else ready)
     delay = max(pickup + onward * slowness - clocks.pickup[b], 0.0) if b < count else 0.0
     back = pickup + distance[s, -1] * slowness if is_last else shop.back[b] + delay
     time = back + data.lateness_weight * max(back - data.due[order], 0.0) + delay * shop.behind[b]

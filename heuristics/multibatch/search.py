@@ -6,6 +6,7 @@ import numpy as np
 
 from planbound.compiled.jit import inner, kernel
 from planbound.compiled.sorting import sort_by
+from planbound.heuristics.multibatch.mending import mended
 from planbound.heuristics.multibatch.moves import change, copy_pickup
 from planbound.heuristics.multibatch.pickups import (
     BATCH,
@@ -68,10 +69,10 @@ class Search:
 
     def adopt(self, plan: Plan | None) -> None:
         network = self._network
-        pickups = (
-            from_schedule(network, network.to_schedule(plan)) if plan else first_pickups(self._data)
-        )
-        self._state.best[:] = pickups
+        if plan := plan or network.instance.draft:
+            self._state.best[:] = from_schedule(network, mended(network, network.to_schedule(plan)))
+        else:
+            self._state.best[:] = first_pickups(self._data)
         _return_to_best(self._data, self._state)
 
     def restart(self, focused: bool) -> None:

@@ -6,6 +6,7 @@ from planbound.heuristics.parameters import Values, with_defaults
 from planbound.heuristics.pdpsi import hgap
 from planbound.heuristics.pdpsi.phb import plan_decoupled
 from planbound.heuristics.pdpsi.race import race
+from planbound.heuristics.pdpsi.sequencing import resequence
 from planbound.instances.exchange import Exchange
 from planbound.instances.pdpsi.network import Network
 
@@ -22,8 +23,10 @@ def run(
 ) -> None:
     """Run `search` or one of the paper's algorithms. Plans go to the exchange."""
     values = with_defaults(PARAMETERS.get(name, {}), given)
-    if not network.size:
+    if not network.item_ids:
         exchange.offer_plan(network.to_plan((), ()), name)
+    elif not network.size:
+        resequence(network, exchange, budget)
     elif name == "search":
         race(network, exchange, budget, seed, values)
     elif name == "hgap":

@@ -27,8 +27,13 @@ def race(network: Network, exchange: Exchange, budget: Budget, seed: int, values
     cooler = Cooler(search, exchange, budget, seed, values)
     field = [Schedule(sequence, []) for sequence in _candidates(network)]
     if len(field) == 1:
-        cooler.anneal()
+        cooler.anneal(bool(network.instance.draft))
         return
+    if network.instance.draft:
+        search.adopt(None)
+        cooler.catch_up()
+        cooler.mend()
+        field.insert(0, search.best_schedule())
     for places, phase in HEATS:
         results: list[tuple[float, Schedule]] = []
         for schedule in field[:places]:

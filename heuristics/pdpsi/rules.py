@@ -6,6 +6,7 @@ import numpy as np
 
 from planbound.compiled.jit import inner
 from planbound.instances.arrays import Floats, Ints
+from planbound.instances.pdpsi.kept_routes import KeptRoutes
 from planbound.instances.pdpsi.network import Network
 
 
@@ -25,6 +26,8 @@ class Rules(NamedTuple):
     delay_cost: float
     most_vehicles: int
     penalty: float  # more than any one order can cost
+    first_items: int  # that stay where they are in the sequence
+    kept: KeptRoutes
     # By kind of vehicle:
     capacity: Floats
     vehicles: Ints
@@ -45,6 +48,7 @@ def new_rules(network: Network) -> Rules:
     longest += network.earliest.max() + network.service.max()
     rate = rates.production_cost + fleet.travel_cost.max()
     rate += rates.delay_cost * min(network.capacity, network.quantity.sum())
+    rate += network.kept_routes.rate.sum()
     is_limited = network.max_route_time < np.inf or (network.timed and network.service.any())
     return Rules(
         travel=network.travel,
@@ -60,6 +64,8 @@ def new_rules(network: Network) -> Rules:
         delay_cost=float(rates.delay_cost),
         most_vehicles=network.most_vehicles,
         penalty=float(10 * (fleet.vehicle_cost.max() + rate * longest) + 1),
+        first_items=len(network.first_items),
+        kept=network.kept_routes,
         capacity=fleet.capacity,
         vehicles=fleet.number,
         vehicle_cost=fleet.vehicle_cost,

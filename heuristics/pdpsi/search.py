@@ -75,7 +75,10 @@ class Search:
         return float(self._best.costs[BEST])
 
     def best_cost(self) -> float:
-        return self.penalised_cost() if self._best.routes.size.sum() == self.size else inf
+        network, is_whole = self._network, self._best.routes.size.sum() == self.size
+        if network.kept_routes.is_timed and network.line_cost(self._best.sequence.tolist()) == inf:
+            return inf
+        return self.penalised_cost() if is_whole else inf
 
     def best_schedule(self) -> Schedule:
         stop, size = self._best.routes.stop, self._best.routes.size
@@ -90,10 +93,17 @@ class Search:
         """Go on from a schedule. Orders that it leaves out are inserted."""
         stop, size = self._best.routes.stop, self._best.routes.size
         self._best.sequence[:], size[:] = schedule.sequence, 0
-        for number, (route, kind) in enumerate(zip(schedule.routes, schedule.kinds, strict=True)):
-            if self._rules.quantity[list(route)].sum() <= self._rules.capacity[kind]:
-                stop[number, : len(route)], size[number] = route, len(route)
-                self._best.routes.kind[number] = kind
+        rules, free, number = self._rules, self._rules.vehicles.copy(), 0
+        for route, kind in zip(schedule.routes, schedule.kinds, strict=True):
+            loads = rules.quantity[list(route)].cumsum()
+            if (
+                (fitting := (loads <= rules.capacity[kind]).sum())
+                and free[kind]
+                and number < len(size)
+            ):
+                stop[number, :fitting], size[number] = route[:fitting], fitting
+                self._best.routes.kind[number], number = kind, number + 1
+                free[kind] -= 1
         self._return_to_best()
 
     def _return_to_best(self) -> None:
@@ -106,7 +116,7 @@ class Search:
 
     def adopt(self, plan: Plan | None) -> None:
         network = self._network
-        if plan:
+        if plan := plan or network.instance.draft:
             self.load(network.to_schedule(plan))
         else:
             self.load(first_schedule(network, network.setups.completed(())))
@@ -148,7 +158,7 @@ def _run_rounds(
         copy(state.waiting[: state.waiting[0] + 1], work.unplaced)
         if temperature < np.inf:
             allowed = tolerated_rise(rng, temperature)
-            resequenced = len(state.sequence) > 1 and uniform(rng) < resequence
+            resequenced = len(state.sequence) > rules.first_items + 1 and uniform(rng) < resequence
             change = _ruin(rules, state, work, resequenced, allowed)
             if change == np.inf:
                 continue
@@ -196,9 +206,9 @@ def _resequence(rules: Rules, state: State, work: Work, allowed: float) -> float
     more than half of all delay would make up for.
     """
     copy(state.sequence, work.sequence)
-    before = time_sequence(rules, state.sequence, state.finish)
-    change_sequence(state.sequence, work.rng)
-    change = time_sequence(rules, state.sequence, state.finish) - before
+    before = _time_line(rules, state)
+    change_sequence(state.sequence[rules.first_items :], work.rng)
+    change = _time_line(rules, state) - before
     for route in range(state.used[0]):
         allowed += 0.5 * state.totals.delay[route]
     if change > allowed and not state.waiting[0] and uniform(work.rng) > 0.05:
@@ -210,16 +220,33 @@ def _resequence(rules: Rules, state: State, work: Work, allowed: float) -> float
 
 
 @inner
+def _time_line(rules: Rules, state: State) -> float:
+    """The cost of production and of the kept routes, with a penalty for each that is too late."""
+    kept, stop = rules.kept, 0
+    cost = time_sequence(rules, state.sequence, state.finish) + kept.fixed_cost
+    for route in range(len(kept.carries)):
+        ready = 0.0
+        for item in range(len(state.finish)):
+            ready = max(ready, state.finish[item] * kept.carries[route, item])
+        if ready > kept.ready_by[route]:
+            cost += rules.penalty * (2 - kept.ready_by[route] / ready)
+        while stop < len(kept.route) and kept.route[stop] == route:
+            cost += kept.rate[stop] * max(ready - kept.late_from[stop], 0.0)
+            stop += 1
+    return cost
+
+
+@inner
 def _restore_sequence(rules: Rules, state: State, work: Work) -> None:
     copy(work.sequence, state.sequence)
-    time_sequence(rules, state.sequence, state.finish)
+    _time_line(rules, state)
 
 
 @inner
 def _save_best(rules: Rules, state: State, best: Best) -> None:
     """The cost is summed afresh, so that errors of rounding never add up."""
     copy(state.sequence, best.sequence)
-    cost = time_sequence(rules, state.sequence, state.finish) + rules.penalty * state.waiting[0]
+    cost = _time_line(rules, state) + rules.penalty * state.waiting[0]
     for route in range(state.used[0], len(best.routes.size)):
         best.routes.size[route] = 0
     for route in range(state.used[0]):
@@ -232,7 +259,7 @@ def _save_best(rules: Rules, state: State, best: Best) -> None:
 def _copy_best(rules: Rules, state: State, best: Best) -> None:
     """All routes are then marked as edited, and have yet to be settled."""
     copy(best.sequence, state.sequence)
-    time_sequence(rules, state.sequence, state.finish)
+    _time_line(rules, state)
     for order in range(len(rules.item)):
         state.route_of[order] = -1
     for route in range(len(best.routes.size)):
