@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from planbound.hybrid.frontier import Frontier, frontier
     from planbound.hybrid.inputs import generate, presets, read
     from planbound.hybrid.modelling import build_model, plan_of
+    from planbound.hybrid.replan import replan
     from planbound.hybrid.result import Progress, Result
     from planbound.hybrid.solve import solve
     from planbound.instances.base import Check, Instance, Plan
@@ -38,6 +39,7 @@ __all__ = [
     "plan_of",
     "presets",
     "read",
+    "replan",
     "solve",
     "tune",
     "write_report",
@@ -50,6 +52,7 @@ _MODULES = {
     "hybrid.frontier": ("Frontier", "frontier"),
     "hybrid.inputs": ("generate", "presets", "read"),
     "hybrid.modelling": ("build_model", "plan_of"),
+    "hybrid.replan": ("replan",),
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solve": ("solve",),
     "instances.base": ("Check", "Instance", "Plan"),

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from planbound.cli.methods import method_named
 from planbound.instances.errors import require_choice
+from planbound.report.fitting import fitted, width_of
 
 INTERRUPTED = 130
 
@@ -54,7 +55,8 @@ def bench(
     if not what:
         for name, studies in suites().items():
             alone = name == studies[0].name
-            print(f"{name:<17}{studies[0].about if alone else ' + '.join(s.name for s in studies)}")
+            about = studies[0].about if alone else " + ".join(study.name for study in studies)
+            print(fitted(f"{name:<17}{about}"))
         return
     names = [name.strip() for listed in method or () for name in listed.split(",")]
     with _running(style, quiet) as (progress, show):
@@ -113,7 +115,8 @@ def tune(
             progress=progress,
         )
     show(found.tables)
-    print(f"Use them with: solve --method {method} --parameters {found.file}", file=sys.stderr)
+    advice = f"Use them with: solve --method {method} --parameters {found.file}"
+    print(fitted(advice, sys.stderr), file=sys.stderr)
 
 
 @contextmanager
@@ -124,9 +127,10 @@ def _running(style: str, quiet: bool) -> Iterator[tuple[Any, Callable[[Any], Non
 
     require_choice("format", style, FORMATS)
     announce(not quiet)
+    as_text = (lambda table: table.text(width_of())) if style == "text" else FORMATS[style]
     try:
         with live_runs(not quiet) as progress:
-            yield progress, lambda tables: print("\n\n".join(map(FORMATS[style], tables)))
+            yield progress, lambda tables: print("\n\n".join(map(as_text, tables)))
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are saved; the same command resumes.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None

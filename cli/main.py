@@ -3,18 +3,29 @@
 import logging
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from planbound.cli import experiments
+from planbound.cli import experiments, solving
+from planbound.cli.flags import (
+    BAD_INPUT,
+    NO_PLAN_OR_BROKEN_RULE,
+    OUT_FORMATS,
+    FormulationName,
+    InstanceFile,
+    Report,
+    Rounding,
+    Seed,
+    Threads,
+)
 from planbound.hybrid.interrupts import treat_endings_as_ctrl_c
-from planbound.instances.errors import InputError, shown
+from planbound.instances.errors import InputError
+from planbound.report.fitting import fitted
 
 log = logging.getLogger("planbound")
 
-NO_PLAN_OR_BROKEN_RULE, BAD_INPUT = 1, 2
 
 app = typer.Typer(
     help="Plan production and distribution: a checked plan with a proven lower bound.",
@@ -24,19 +35,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-InstanceFile = Annotated[
-    Path, Argument(metavar="INSTANCE", help="JSON, a workbook, a folder of CSV files, or .vrp.")
-]
-FormulationName = Annotated[str, Option(metavar="NAME", help="strong or paper.")]
-Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
-Threads = Annotated[int | None, Option(metavar="N", help="Cores to use; 2 by default.")]
-Report = Annotated[Path | None, Option(metavar="FILE.html", help="Save a page with pictures.")]
-Rounding = Annotated[
-    str | None,
-    Option(metavar="NAME", help="Of distances from coordinates: none, nearest or dimacs."),
-]
-OUT_FORMATS = ".json, .xlsx, or no suffix for a folder of CSV files."
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,83 +54,8 @@ def _global_options(
     pass
 
 
-@app.command()
-def solve(
-    instance: InstanceFile,
-    method: Annotated[
-        str, Option(metavar="NAME", help="hybrid, exact, search, or a paper's algorithm.")
-    ] = "hybrid",
-    heuristic: Annotated[
-        str | None, Option(metavar="NAME", help="In hybrid, the one algorithm that gives the plan.")
-    ] = None,
-    formulation: FormulationName = "strong",
-    objective: Annotated[
-        str, Option(metavar="NAME", help="weighted, lp1, lp2, lpinf or desirability.")
-    ] = "weighted",
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds in all; 60 unless --iterations is given.")
-    ] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Rounds of search, generations, or nodes of exact.")
-    ] = None,
-    gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1%.")] = 0.0,
-    seed: Seed = 0,
-    threads: Threads = None,
-    start: Annotated[
-        Path | None, Option(metavar="PLAN", help="A plan to start from; the result is no worse.")
-    ] = None,
-    parameters: Annotated[
-        Path | None, Option(metavar="FILE", help="The heuristic's parameters, from tune.")
-    ] = None,
-    singles: Annotated[
-        list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help="One parameter; may be repeated."),
-    ] = None,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help=f"Save the result: .sol, {OUT_FORMATS}")
-    ] = None,
-    report: Report = None,
-    rounding: Rounding = None,
-    as_json: Annotated[bool, Option("--json", help="Print the result file instead.")] = False,
-    quiet: Annotated[bool, Option("--quiet", help="No progress, and only the summary.")] = False,
-) -> None:
-    """Find a plan, a lower bound and the gap between them."""
-    from planbound.cli.saving import require_outputs, save
-    from planbound.hybrid.options import name_of, supplier_of
-    from planbound.hybrid.solve import solve as run_solve
-    from planbound.instances.formats.json_files import json_text
-    from planbound.report.terminal import announce, live_progress, plan_overview
-
-    announce(not quiet)
-    data = _read_aloud(instance, rounding)
-    require_outputs(instance, out, report, data)
-    supplier = name_of(supplier_of(method, heuristic))
-    with live_progress(not quiet) as callback:
-        result = run_solve(
-            data,
-            method=method,
-            heuristic=heuristic,
-            formulation=formulation,
-            time_limit=time_limit,
-            iterations=iterations,
-            gap=gap,
-            seed=seed,
-            threads=threads,
-            start=start,
-            callback=callback,
-            objective=objective,
-            parameters=_parameters(data, supplier, parameters, singles or []),
-        )
-    try:
-        is_empty = out and out.suffix.lower() == ".sol" and not result.plan
-        save(result, None if is_empty else out, report)
-    finally:
-        if as_json:
-            print(json_text(result.to_dict()), end="")
-        else:
-            overview = "" if quiet or not result.plan else plan_overview(result)
-            print(f"{overview}\n\n{result}" if overview else result)
-    raise typer.Exit(0 if result.plan else NO_PLAN_OR_BROKEN_RULE)
+app.command()(solving.solve)
+app.command()(solving.replan)
 
 
 @app.command()
@@ -153,13 +76,13 @@ def frontier(
     from planbound.hybrid.frontier import frontier as run_frontier
     from planbound.instances.formats.json_files import json_text
 
-    data = _read_aloud(instance, rounding)
+    data = solving.read_aloud(instance, rounding)
     require_outputs(instance, out, report, data, as_routes=False)
     found = run_frontier(data, time_limit=time_limit, seed=seed, threads=threads)
     try:
         save(found, out, report)
     finally:
-        print(json_text(found.to_dict()).rstrip() if as_json else found)
+        print(json_text(found.to_dict()).rstrip() if as_json else fitted(found))
     raise typer.Exit(0 if found.points else NO_PLAN_OR_BROKEN_RULE)
 
 
@@ -179,13 +102,14 @@ def check(
         data = inputs.read_silently(instance, rounding)
         described = {"read": summary(data), "notes": inputs.warnings_about(data)}
         print(
-            json_text(described).rstrip() if as_json else "\n".join(described["read"]), flush=True
+            json_text(described).rstrip() if as_json else fitted("\n".join(described["read"])),
+            flush=True,
         )
         for warning in inputs.warnings_about(data):
             log.warning("%s", warning)
         return
     verdict = checking.check(inputs.read(instance, rounding=rounding), plan)
-    print(json_text(verdict.to_dict()).rstrip() if as_json else verdict)
+    print(json_text(verdict.to_dict()).rstrip() if as_json else fitted(verdict))
     raise typer.Exit(0 if verdict.valid else NO_PLAN_OR_BROKEN_RULE)
 
 
@@ -207,10 +131,8 @@ def generate(
     if preset is None and not out:
         described = inputs.presets(problem)
         width = max(map(len, described))
-        print("\n".join(f"{name:<{width}}  {words}" for name, words in described.items()))
-        print(
-            "With -rules after its name, each has the rules that its paper lacks.", file=sys.stderr
-        )
+        print(fitted("\n".join(f"{name:<{width}}  {words}" for name, words in described.items())))
+        log.info("With -rules after its name, each has the rules that its paper lacks.")
     elif out:
         inputs.generate(problem, preset, seed).write(out)
     else:
@@ -249,34 +171,10 @@ app.command()(experiments.bench)
 app.command()(experiments.tune)
 
 
-def _read_aloud(path: Path, rounding: str | None) -> Any:
-    from planbound.hybrid.inputs import read_silently, warnings_about
-    from planbound.instances.summary import summary
-
-    instance = read_silently(path, rounding)
-    if log.isEnabledFor(logging.INFO):
-        log.info("read %s", "\n".join(summary(instance)))
-    for warning in warnings_about(instance):
-        log.warning("%s", warning)
-    return instance
-
-
-def _parameters(instance: Any, heuristic: str, file: Path | None, singles: list[str]) -> Any:
-    from planbound.hybrid.parameters import given_parameters
-    from planbound.hybrid.problems import problem_of
-
-    values: dict[str, Any] = given_parameters(problem_of(instance), heuristic, file)
-    for single in singles:
-        name, equals, value = single.replace(" ", "").partition("=")
-        if not equals:
-            raise InputError(f"--set: got {shown(single)}; allowed: NAME=VALUE")
-        values[name] = value
-    return values
-
-
 class _Messages(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return "warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        text = "warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        return fitted(text, sys.stderr)
 
 
 def main() -> None:
@@ -291,5 +189,5 @@ def main() -> None:
     try:
         app(prog_name="planbound")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(fitted(f"error: {error}", sys.stderr), file=sys.stderr)
         sys.exit(BAD_INPUT)

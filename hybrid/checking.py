@@ -91,16 +91,19 @@ def _of_sheets(instance: Instance, saved: SavedPlan, verdict: Check, book: Book)
 
 
 def _with_exact_times(instance: Instance, saved: SavedPlan, reading: Reading) -> Check | None:
-    exact_times = problem_of(instance).exact_times
-    plan = exact_times(instance, saved.plan, saved.leeway)
-    if not plan or not (verdict := _verdict(instance, replace(saved, plan=plan))).valid:
+    def is_valid(plan: Plan) -> bool:
+        return _verdict(instance, replace(saved, plan=plan)).valid
+
+    found = problem_of(instance).exact_times(instance, saved.plan, saved.leeway, is_valid)
+    if not found:
         return None
-    saved.plan = plan
-    reading.warnings.append(
-        "the plan's times are rounded, and break a rule as they stand; it is checked with exact "
-        f"times that round to them, each within {60 * max(saved.leeway.values()):g} seconds"
-    )
-    return verdict
+    saved.plan, seconds = found
+    if seconds:
+        reading.warnings.append(
+            "the plan's times are rounded, and break a rule as they stand; it is checked with "
+            f"exact times that round to them, each within {seconds:g} seconds"
+        )
+    return _verdict(instance, saved)
 
 
 def _costs_otherwise(saved: SavedPlan, verdict: Check) -> bool:

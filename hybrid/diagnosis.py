@@ -27,7 +27,9 @@ def explain_no_plan(instance: Instance, board: Board) -> None:
     """Adds notes to the board of a solve that has ended."""
     problem, is_proved = problem_of(instance), board.stop_reason == "infeasible"
     if not (problem.has_limits and problem.limits(instance)):
-        if not is_proved:
+        if not is_proved and instance.kept:
+            board.note("give it more time, or keep less")
+        elif not is_proved:
             board.note("no rule is in the way, so a plan exists; give it more time, or use search")
         return
     if not board.seconds:

@@ -9,7 +9,8 @@ from typing import Any
 from planbound.hybrid.interfaces import Formulations, Proof, Searches
 from planbound.instances.base import Instance, Plan
 from planbound.instances.errors import InputError, joined, require_choice, shown
-from planbound.instances.interface import Instances
+from planbound.instances.interface import Changes, Instances
+from planbound.instances.keeping import Replanning, Sketch
 from planbound.instances.limits import Limit
 from planbound.instances.scale import ScaledNetwork
 
@@ -39,7 +40,8 @@ class Problem:
     def unkept(self, method: str, instance: Instance) -> list[str]:
         """The instance's rules that a method cannot keep."""
         beyond = self.beyond_algorithms if method in self.algorithms else ()
-        return [rule for rule in instance.rules if rule in beyond]
+        kept = ["the kept rows"] * bool(instance.kept and method in self.algorithms)
+        return [rule for rule in instance.rules if rule in beyond] + kept
 
     def require_able(self, method: str, instance: Instance) -> None:
         if rules := self.unkept(method, instance):
@@ -50,7 +52,8 @@ class Problem:
 
     def opening(self, instance: Instance) -> str | None:
         """The paper's algorithm that gives `hybrid` its first plan."""
-        return None if self.unkept(self.algorithms[0], instance) else self.algorithms[0]
+        is_needed = not instance.draft and not self.unkept(self.algorithms[0], instance)
+        return self.algorithms[0] if is_needed else None
 
     @property
     def with_rules(self) -> Callable[[Instance, int], Instance]:
@@ -71,9 +74,18 @@ class Problem:
         return self.module("instances", "limits").limits
 
     @property
-    def exact_times(self) -> Callable[[Instance, Plan, Any], Plan | None]:
+    def exact_times(self) -> Callable[..., tuple[Plan, float] | None]:
         """Only where plans hold clock times."""
         return self.module("instances", "typed_times").exact_times
+
+    @property
+    def read_kept(self) -> Callable[[Any, Sketch, Any], Replanning]:
+        """From an instance, an earlier plan and the time that it is now."""
+        return self.module("instances", "kept").read_kept
+
+    @property
+    def changes(self) -> Changes:
+        return self.module("instances", "changes")
 
     @property
     def searches(self) -> Searches:

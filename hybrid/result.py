@@ -68,6 +68,8 @@ class Result:
     figures: dict[str, float] = field(default_factory=dict)
     parameters: dict[str, float] = field(default_factory=dict)
     goal: Goal | None = None
+    changes: list[str] | None = None  # of a replan, against the earlier plan
+    kept: str | None = None  # what it has held, in words
     instance: Instance = field(repr=False)
 
     @property
@@ -88,10 +90,11 @@ class Result:
             **{name: getattr(self, name) for name in names.split()},
             **{
                 name: getattr(self, name)
-                for name in ("figures", "parameters")
+                for name in ("figures", "parameters", "kept")
                 if getattr(self, name)
             },
             **({"goal": self.goal.to_dict()} if self.goal else {}),
+            **({} if self.changes is None else {"changes": self.changes}),
             "plan": None if self.plan is None else plan_tables(self.instance, self.plan),
             "history": [point._asdict() for point in self.history],
         }
@@ -121,6 +124,8 @@ class Result:
             gap = relative_gap(self.start_objective, self.lower_bound)
             suffix = "" if gap is None else f" (gap {gap:.2%})"
             lines.append(f"{'start plan':<16}{amount(self.start_objective)}{suffix}")
+        if self.kept:
+            lines.append(f"{'kept':<16}{self.kept}")
         reason = self.stop_reason.replace("_", " ")
         lines.append(f"{'stopped':<16}{reason}, after {self.runtime:.1f} s of {self.method}")
         return "\n".join(lines + [f"note: {note}" for note in self.notes])

@@ -22,6 +22,7 @@ from planbound.hybrid.schedule import Callback, Schedule
 from planbound.hybrid.threads import default_threads
 from planbound.hybrid.working_units import counting_bound
 from planbound.instances.base import Instance, Plan
+from planbound.instances.errors import listed
 from planbound.instances.files import Source
 from planbound.instances.goals import WEIGHTED, Goal
 
@@ -82,7 +83,8 @@ def solve(
         if start is not None:
             first_plan, verdict = valid_start(instance, start)
             board.notes += [f"the start plan: {note}" for note in verdict.notes]
-        if not first_plan and (reason := problem.instances.why_infeasible(instance)):
+        conflicts = listed(instance.kept.conflicts) if instance.kept else None
+        if reason := conflicts or (not first_plan and problem.instances.why_infeasible(instance)):
             board.note(reason)
             board.stop("infeasible")
         else:
@@ -100,7 +102,7 @@ def solve(
             if not board.stop_reason:
                 schedule.run()
         _stop(options, board)
-        if not board.best() and board.stop_reason != "interrupted":
+        if not (board.best() or conflicts) and board.stop_reason != "interrupted":
             explain_no_plan(instance, board)
         schedule.report()
         start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None

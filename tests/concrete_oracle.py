@@ -105,7 +105,9 @@ def chains_of(jobs):
 
 
 class Day:
-    def __init__(self, tables):
+    def __init__(self, tables, kept=None, now=0):
+        """`kept` has the filled cells of a row, by the number of its job."""
+        self.kept, self.now = kept or {}, now
         self.settings, self.plants = (
             tables["settings"],
             {row["id"]: row for row in tables["plants"]},
@@ -123,6 +125,25 @@ class Day:
         self.fleet += {(p, None): row.get("trucks", 0) for p, row in self.plants.items()}
         only = {row["order"]: [row["plant"]] for row in tables["eligibility"]}
         self.choices = [[None, *only.get(order["id"], self.plants)] for order, _, _ in self.jobs]
+        for job, row in self.kept.items():
+            wanted = [row["plant"]] if "plant" in row else self.plants if "truck" in row else [None]
+            self.choices[job] = [plant for plant in self.choices[job] if plant in wanted]
+        self.shift_of = {row["id"]: row["shift_start"] for row in tables.get("trucks", ())}
+
+    def keeps_trucks(self, chains, homes):
+        trucks = [
+            {
+                (row["truck"], row["home"])
+                for job in chain
+                if "truck" in (row := self.kept.get(job, {}))
+            }
+            for chain in chains
+        ]
+        return sum(map(len, trucks)) == len(set().union(*trucks)) and all(
+            len(own) == 1 and home == (base and (base, self.shift_of.get(name)))
+            for own, home in zip(trucks, homes, strict=True)
+            for name, base in own
+        )
 
     def optimum(self):
         candidates, waiting, best = [], {}, inf
@@ -130,7 +151,8 @@ class Day:
             for chains in chains_of([job for job, plant in enumerate(plants) if plant]):
                 if all(self.could_follow(*pair) for chain in chains for pair in pairwise(chain)):
                     for homes in product([None, *self.fleet], repeat=len(chains)):
-                        if all(homes.count(home) <= count for home, count in self.fleet.items()):
+                        fits = all(homes.count(home) <= n for home, n in self.fleet.items())
+                        if fits and self.keeps_trucks(chains, homes):
                             fixed = self.fixed_cost(plants, chains, homes)
                             candidates.append((fixed, plants, chains, homes))
         for fixed, plants, chains, homes in sorted(candidates, key=lambda found: found[0]):
@@ -183,6 +205,10 @@ class Day:
 
         for job, (order, number, _) in enumerate(self.jobs):
             rules += [pour[job] - order["earliest"] * one, order["latest"] * one - poured(job)]
+            row = self.kept.get(job, {})
+            for column, time in (("load_start", load[job]), ("unload_start", pour[job])):
+                rules += [sign * (time - row[column] * one) for sign in (1, -1) if column in row]
+            rules += [load[job] - self.now * one] * bool(plants[job] and "load_start" not in row)
             if number:
                 rules += [
                     pour[job] - poured(job - 1),

@@ -19,10 +19,11 @@ def tiny(seed):
     return pb.read(tables), *brute_force(tables)
 
 
-def brute_force(tables):
+def brute_force(tables, kept=()):
+    """`kept` are rows of both tables of a plan."""
     settings, front = tables["settings"], [(0, 0)]
     for scope in SCOPES:
-        part = non_dominated(block_points(tables, scope))
+        part = non_dominated(block_points(tables, scope, kept))
         front = non_dominated((a + c, b + d) for a, b in front for c, d in part)
     making = sum(row["quantity"] * row["production_lead_time"] for row in tables["demand"])
     units = 2 * sum(row["quantity"] for row in tables["demand"])
@@ -107,7 +108,13 @@ def holding(rows, scope, *key):
     return found
 
 
-def block_points(tables, scope):
+def block_points(tables, scope, kept):
+    kept = [row for row in kept if (row["product"], row["period"]) == scope]
+    maker_of = {row["customer"]: row["manufacturer"] for row in kept if "customer" in row}
+    carrier_to = {row["customer"]: row["carrier"] for row in kept if "customer" in row}
+    lane_of = {
+        r["manufacturer"]: (r["distributor"], r["carrier"]) for r in kept if "distributor" in r
+    }
     rows = holding(tables["demand"], scope, "customer")
     demand = {k: row["quantity"] for (k,), row in rows.items() if row["quantity"]}
     limit = holding(tables["production_capacity"], scope, "manufacturer")
@@ -125,6 +132,7 @@ def block_points(tables, scope):
                 max(quantity * rates[top]["unit_cost"], row.get("minimum_charge", 0)),
             )
             for lane, row in lanes.items()
+            if lane_of.get(origin, lane[1:]) == lane[1:] and carrier_to.get(end, lane[2]) == lane[2]
             if lane[0] == origin and end in (None, lane[1]) and quantity <= row["capacity"] + 1e-9
             for top in [
                 max(tier for tier in rates if tier[:3] == lane and tier[3] <= quantity + 1e-9)
@@ -132,6 +140,8 @@ def block_points(tables, scope):
         ]
 
     for assigned in product(makers, repeat=len(demand)):
+        if any(maker_of.get(k, i) != i for k, i in zip(demand, assigned, strict=True)):
+            continue
         made = Counter()
         for maker, quantity in zip(assigned, demand.values(), strict=True):
             made[maker] += quantity

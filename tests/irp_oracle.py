@@ -88,8 +88,11 @@ def tiny(seed):
     return pb.read(tables), optimum
 
 
-def brute_force(tables):
-    """Every order of every set of calls, every load, and every stock. Whole loads suffice."""
+def brute_force(tables, kept=(), now=1):
+    """Every order of every set of calls, every load, and every stock. Whole loads suffice.
+
+    Each kept trip is a period, and the quantity by supplier.
+    """
     settings, suppliers = tables["settings"], tables["suppliers"]
     names = [row["id"] for row in suppliers]
     points = {row["id"]: (row["x"], row["y"]) for row in suppliers + tables["sites"]}
@@ -130,6 +133,16 @@ def brute_force(tables):
             (c + driving(rest, trips - 1) for rest, c in rests if min(rest) >= 0), default=inf
         )
 
+    def supplied(name, period):
+        return sum(calls.get(name, 0) for t, calls in kept if t <= period)
+
+    def trips_left(period):
+        return (
+            settings.get("max_trips", inf) - sum(t == period for t, _ in kept)
+            if period >= now
+            else 0
+        )
+
     def is_allowed(row, stock, collected):
         """With nothing collected, all stock is initial inventory."""
         fits = row.get("max_stock") is None or stock <= row["max_stock"] or not collected
@@ -143,16 +156,22 @@ def brute_force(tables):
         for rest in product(*(range(amount + 1) for amount in uncollected)):
             stock = [
                 row["initial_inventory"]
+                + supplied(row["id"], period)
                 + total
                 - left
                 - sum(demand[row["id"], t + 1] for t in range(period))
                 for row, total, left in zip(suppliers, totals, rest, strict=True)
             ]
-            collected = minus(totals, rest)
+            collected = [
+                q + supplied(n, period) for n, q in zip(names, minus(totals, rest), strict=True)
+            ]
             if all(map(is_allowed, suppliers, stock, collected)):
                 cost = sum(row["holding_cost"] * s for row, s in zip(suppliers, stock, strict=True))
-                cost += driving(minus(uncollected, rest), settings.get("max_trips", inf))
+                cost += driving(minus(uncollected, rest), trips_left(period))
                 best = min(best, cost + from_period(period + 1, rest))
         return best
 
-    return from_period(1, tuple(totals))
+    periods = [t for t, _ in kept]
+    if any(periods.count(t) > settings.get("max_trips", inf) for t in periods):
+        return inf
+    return sum(route_cost(calls) for _, calls in kept) + from_period(1, tuple(totals))

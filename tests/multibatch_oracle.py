@@ -3,6 +3,7 @@
 import random
 from functools import cache
 from itertools import permutations, product
+from math import inf
 
 import planbound as pb
 
@@ -66,8 +67,11 @@ def _papers_tables(seed):
     }
 
 
-def all_outcomes(tables):
-    """(delivery time, fuel) of every production sequence with every way to batch and drive."""
+def all_outcomes(tables, kept_lines, kept_batches):
+    """(delivery time, fuel) of every production sequence with every way to batch and drive.
+
+    What is kept is by the id of a supplier or a vehicle, with the numbers of its orders.
+    """
     orders, suppliers, vehicles = tables["orders"], tables["suppliers"], tables["vehicles"]
     only = {row["order"]: row["supplier"] for row in tables["eligibility"]}
     distance = {(row["to"], row["from"]): row["distance"] for row in tables["distances"]}
@@ -81,7 +85,10 @@ def all_outcomes(tables):
         }
 
     def drive(vehicle, string, made):
+        kept = [(k, k == batch[-1]) for batch in kept_batches.get(vehicle["id"], ()) for k in batch]
         for ends in product([False, True], repeat=max(len(string) - 1, 0)):
+            if list(zip(string, [*ends, True], strict=False))[: len(kept)] != kept:
+                continue
             clock = times = driven = 0
             at, batch = "factory", []
             for k, is_end in zip(string, [*ends, True], strict=False):
@@ -101,6 +108,9 @@ def all_outcomes(tables):
 
     outcomes, loadings = set(), strings(len(vehicles))
     for lines in strings(len(suppliers)):
+        begun = (kept_lines.get(supplier["id"], ()) for supplier in suppliers)
+        if any(line[: len(first)] != first for line, first in zip(lines, begun, strict=True)):
+            continue
         made = {}
         for supplier, line in zip(suppliers, lines, strict=True):
             clock = 0
@@ -124,10 +134,10 @@ def tiny(seed):
     return pb.read(tables), *brute_force(tables)
 
 
-def brute_force(tables):
+def brute_force(tables, kept_lines=None, kept_batches=None):
     front = []
-    for times, fuel in sorted(all_outcomes(tables)):
+    for times, fuel in sorted(all_outcomes(tables, kept_lines or {}, kept_batches or {})):
         if not front or fuel < front[-1][1] * (1 - 1e-11):
             front.append((times, fuel))
     time_weight, fuel_weight = (tables["settings"][f"{name}_weight"] for name in ("time", "fuel"))
-    return min(time_weight * t + fuel_weight * f for t, f in front), front
+    return min((time_weight * t + fuel_weight * f for t, f in front), default=inf), front

@@ -98,8 +98,11 @@ def tiny(seed):
     return pb.read(tables), brute_force(tables)
 
 
-def brute_force(tables):
-    """Every sequence, every split of the orders among vehicles, and every order of each route."""
+def brute_force(tables, first_items=(), kept=()):
+    """Every sequence, every split of the orders among vehicles, and every order of each route.
+
+    Each kept route is the numbers of its orders, and that of its kind of vehicle.
+    """
     settings, orders = tables["settings"], tables["orders"]
     items = {row["id"]: row for row in tables["items"] if row["id"] in {o["item"] for o in orders}}
     places = {row["id"]: row for row in tables["customers"] + tables["sites"]}
@@ -172,11 +175,24 @@ def brute_force(tables):
             )
             return min(costs, default=inf) if left else 0
 
-        vehicles = settings["max_vehicles"] or len(orders)
-        counts = tuple(given_or(kind, "count", inf) for kind in kinds)
-        return settings["production_cost"] * clock + routing(2 ** len(orders) - 1, vehicles, counts)
+        vehicles, taken = (
+            (settings["max_vehicles"] or len(orders)) - len(kept),
+            [k for _, k in kept],
+        )
+        counts = tuple(
+            given_or(kind, "count", inf) - taken.count(k) for k, kind in enumerate(kinds)
+        )
+        if min(vehicles, *counts) < 0:
+            return inf
+        left = 2 ** len(orders) - 1 - sum(1 << k for route, _ in kept for k in route)
+        fixed = sum(
+            route_cost([orders[k] for k in route], finish, kinds[kind]) for route, kind in kept
+        )
+        return settings["production_cost"] * clock + fixed + routing(left, vehicles, counts)
 
-    return min(map(sequence_cost, permutations(items)))
+    return min(
+        sequence_cost(s) for s in permutations(items) if s[: len(first_items)] == first_items
+    )
 
 
 FEASIBLE = [seed for seed in range(80) if tiny(seed)[1] < inf]
