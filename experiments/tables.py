@@ -10,7 +10,7 @@ from planbound.instances.errors import printable
 from planbound.instances.files import replacing, write_text
 from planbound.instances.formats.csv_files import csv_text, write_csv
 from planbound.instances.formats.grid import Sheet
-from planbound.report.terminal import aligned
+from planbound.report.fitting import aligned, wrapped
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}
@@ -30,8 +30,11 @@ class Table:
         return [name for name in names if any(row.get(name) not in (None, "") for row in self.rows)]
 
     def __str__(self) -> str:
-        lines = aligned(self._cells(str), self._is_text())
-        return "\n".join([self.title, *lines, *[self.note] * bool(self.note)])
+        return self.text(None)
+
+    def text(self, width: int | None) -> str:
+        lines = aligned(self._cells(str), self._is_text(), width)
+        return wrapped("\n".join([self.title, *lines, *[self.note] * bool(self.note)]), width)
 
     def csv(self) -> str:
         return csv_text(self._sheet())

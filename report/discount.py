@@ -15,20 +15,22 @@ from planbound.instances.discount import Instance, Plan
 from planbound.instances.discount.plan import shipments
 from planbound.instances.errors import printable
 from planbound.report.drawing import (
-    ORANGE,
+    RED,
     SMALL,
     Bar,
     Picture,
     axes,
-    colour,
+    colours,
     gantt,
     height_for,
     legend,
     plain,
     points,
 )
+from planbound.report.marks import Mark, Thing, marked
 
 MOST_LINKS = 60  # on each leg
+ROLES = "manufacturer", "distributor", "customer"
 
 
 def pictures(instance: Instance, plan: Plan) -> list[Picture]:
@@ -47,6 +49,12 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
     return [*flows, Picture("Units by the tier reached", tiers, height_for(carriers))]
 
 
+def colours_of(instance: Instance, plan: Plan) -> dict[Thing, str]:
+    """The busiest distributors get the first colours, which differ most."""
+    busiest = Counter(row.distributor for row in plan.inbound).most_common()
+    return colours([("distributor", name) for name, _ in busiest])
+
+
 def plot_flows(
     instance: Instance,
     plan: Plan,
@@ -61,14 +69,14 @@ def plot_flows(
             if product in (None, shipment.lane[0]) and period in (None, shipment.lane[1]):
                 units[shipment.lane[2:4]] += shipment.quantity
     counts, legs = map(len, legs), [Counter(dict(units.most_common(MOST_LINKS))) for units in legs]
-    drawn = dict.fromkeys([*(hub for _, hub in legs[0]), *(hub for hub, _ in legs[1])])
-    hubs = {hub: number for number, hub in enumerate(drawn)}
+    in_use = dict.fromkeys([*(hub for _, hub in legs[0]), *(hub for hub, _ in legs[1])])
+    hubs = {hub: number for number, hub in enumerate(in_use)}
     # Each end stands by the distributor with which it has the most to do.
     makers = {maker: hubs[hub] for (maker, hub), _ in legs[0].most_common()[::-1]}
     customers = {customer: hubs[hub] for (hub, customer), _ in legs[1].most_common()[::-1]}
     ax = axes(ax, height_for(max(len(makers), len(customers), 8)))
     levels = [_column(ax, x, names) for x, names in enumerate((makers, hubs, customers))]
-    along = np.linspace(0, 1, 17)
+    along, shade = np.linspace(0, 1, 17), colours_of(instance, plan)
     for x, (units, count) in enumerate(zip(legs, counts, strict=True)):
         shown = units.most_common()[::-1]
         ends = [(levels[x][a], levels[x + 1][b]) for (a, b), _ in shown]
@@ -77,8 +85,17 @@ def plot_flows(
         ]
         widest = min(0.8 * points(ax)[1] / max(len(levels[2 * x]), 1), 10)
         widths = [0.3 + widest * amount / shown[-1][1] for _, amount in shown]
-        shades = [colour(hubs[link[1 - x]]) for link, _ in shown]
-        ax.add_collection(LineCollection(curves, colors=shades, linewidths=widths, alpha=0.55))
+        shades = [shade["distributor", link[1 - x]] for link, _ in shown]
+        when = {"product": product, "period": period}
+        marks = [
+            Mark(
+                f"{link[0]} to {link[1]}: {amount:,.10g} units",
+                when | dict(zip(ROLES[x:], link, strict=False)),
+            )
+            for link, amount in shown
+        ]
+        drawn = LineCollection(curves, colors=shades, linewidths=widths, alpha=0.55)
+        ax.add_collection(marked(drawn, marks))
         words = f"the {len(shown)} largest of {count:,} links; " * (len(shown) < count)
         most = f"{words}widest: {shown[-1][1] if shown else 0:,.10g} units"
         ax.text(x + 0.5, 1.01, most, ha="center", va="top", size=SMALL - 1)
@@ -115,7 +132,7 @@ def plot_tiers(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
             units[name, shipment.lane[4], tier] += shipment.quantity
     highest = max((tier for *_, tier in units), default=1)
     shade = {
-        k + 1: to_hex(colormaps["Greens"](0.2 + 0.55 * k / max(highest - 1, 1)))
+        k + 1: to_hex(colormaps["Greys"](0.2 + 0.55 * k / max(highest - 1, 1)))
         for k in range(highest)
     }
     ends, bars = dict[str, float](), []
@@ -123,11 +140,14 @@ def plot_tiers(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     for leg_name, carrier, tier in sorted(units, key=lambda k: (k[0], carriers.get(k[1], 0), k[2])):
         row, amount = f"{leg_name}: {carrier}", units[leg_name, carrier, tier]
         ends[row] = ends.get(row, 0) + amount
-        bars.append(
-            Bar(row, ends[row] - amount, ends[row], shade.get(tier, ORANGE), f"{amount:,.10g}")
+        rate = f"tier {tier}" if tier else "the minimum charge"
+        mark = Mark(
+            f"{carrier}, {leg_name}bound: {amount:,.10g} units at {rate}", {"carrier": carrier}
         )
+        span = ends[row] - amount, ends[row]
+        bars.append(Bar(row, *span, shade.get(tier, RED), f"{amount:,.10g}", mark=mark))
     ax = gantt(ax, list(ends), bars, "leg and carrier")
     ax.set_xlabel("units")
     rates = {f"tier {k}" + " (base rate)" * (k == 1): value for k, value in shade.items()}
-    legend(ax, {"minimum charge": ORANGE, **rates} if any(not k[2] for k in units) else rates)
+    legend(ax, {"minimum charge": RED, **rates} if any(not k[2] for k in units) else rates)
     return ax

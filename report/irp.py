@@ -1,28 +1,34 @@
 """The pictures of an inventory routing plan."""
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from planbound.instances.arrays import Floats
+from planbound.instances.errors import joined
 from planbound.instances.irp import Instance, Plan
 from planbound.instances.irp.plan import stock_levels
 from planbound.instances.tolerance import TOLERANCE
 from planbound.report.drawing import (
+    LONG_CHART,
     ORANGE,
     RED,
     SMALL,
     Picture,
     axes,
+    colour,
     height_for,
     label_rows,
     legend,
     plain,
     points,
 )
-from planbound.report.maps import route_map
+from planbound.report.maps import Tour, route_map
+from planbound.report.marks import Mark, Thing, marked
 
 MOST_MAPS = 36
 
@@ -37,7 +43,7 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
             + f" (and {len(periods) - MOST_MAPS} more periods in the tables)"
             * (period == periods[:MOST_MAPS][-1] != periods[-1]),
             partial(plot_trips, instance, plan, period),
-            7 if len(periods) == 1 else 4,
+            7 if len(periods) == 1 else 4.4,
             small=len(periods) > 1,
         )
         for period in periods[:MOST_MAPS]
@@ -49,12 +55,34 @@ def pictures(instance: Instance, plan: Plan) -> list[Picture]:
     ]
 
 
+def colours_of(instance: Instance, plan: Plan) -> dict[Thing, str]:
+    counts, shades = Counter[int](), {}
+    for period, label in plan.trips():
+        shades["trip", f"{period}/{label}"] = colour(counts[period])
+        counts[period] += 1
+    return shades
+
+
 def plot_trips(instance: Instance, plan: Plan, period: int = 1, ax: Axes | None = None) -> Axes:
     """A map of one period's trips, from the depot (a square) to the plant (a triangle)."""
     depot, plant = (place.id for place in instance.places[-2:])
-    trips = [stops for (when, _), stops in plan.trips().items() if when == period]
-    routes = [[depot, *(stop.supplier for stop in stops), plant] for stops in trips]
-    return route_map(ax, instance, routes, {plant: "^", depot: "s"})
+    shade, tours = colours_of(instance, plan), []
+    for (_, label), stops in (trip for trip in plan.trips().items() if trip[0][0] == period):
+        name = instance.with_labels(f"Trip {label} of period {period}")
+        load = sum(stop.quantity for stop in stops)
+        tours.append(
+            Tour(
+                label,
+                shade["trip", f"{period}/{label}"],
+                Mark(f"{name}: a load of {load:g}", {"period": period, "trip": label}),
+                [depot, *(stop.supplier for stop in stops), plant],
+                [
+                    Mark(f"{name}, stop {k}: {stop.quantity:g} at {stop.supplier}", dict(stop))
+                    for k, stop in enumerate(stops, 1)
+                ],
+            )
+        )
+    return route_map(ax, instance, tours, {depot: "s", plant: "^"}, "trip")
 
 
 def _mark_limits(instance: Instance, stock: Floats, ax: Axes) -> None:
@@ -72,6 +100,20 @@ def _mark_limits(instance: Instance, stock: Floats, ax: Axes) -> None:
     legend(ax, marks)
 
 
+def _mark_rows(instance: Instance, stock: Floats, ax: Axes) -> None:
+    """A clear band over each supplier, which gets a frame when that is chosen."""
+    right, marks = stock.shape[1] + 0.5, []
+    bands = [
+        [(0.5, k - 0.5), (right, k - 0.5), (right, k + 0.5), (0.5, k + 0.5)]
+        for k in range(len(stock))
+    ]
+    for supplier, levels in zip(instance.suppliers, stock, strict=True):
+        words = f"Stock from {supplier.id}: {joined((f'{level:g}' for level in levels), 30)}"
+        marks.append(Mark(words, {"supplier": supplier.id}))
+    clear = PolyCollection(bands, facecolors="#00000001", edgecolors="none")
+    ax.add_collection(marked(clear, marks), autolim=False)
+
+
 def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     """Each part's stock by period."""
     rows, periods = [supplier.id for supplier in instance.suppliers], instance.settings.periods
@@ -85,6 +127,8 @@ def plot_stock(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
         ax.figure.colorbar(image, ax=ax, label="stock", fraction=0.03, aspect=30)
     label_rows(ax, rows)
     ax.set(xlabel="period", ylabel="supplier")
+    ax.tick_params(axis="x", top=len(rows) >= LONG_CHART, labeltop=len(rows) >= LONG_CHART)
+    _mark_rows(instance, stock, ax)
     ax.xaxis.set_major_locator(MaxNLocator(25, integer=True, min_n_ticks=1))
     if instance.period_labels:
         ax.xaxis.set_major_formatter(

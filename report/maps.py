@@ -1,18 +1,29 @@
 """Places and routes, by their coordinates or, without any, by their distances."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from scipy.linalg import eigh
 
 from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.instances.places import MappedInstance
-from planbound.report.drawing import GREY, PALE, SMALL, axes, colour, plain, points
+from planbound.report.drawing import GREY, MOST_IN_LEGEND, PALE, SMALL, axes, legend, plain, points
+from planbound.report.marks import Mark, marked
 
 FEW, CROWDED = 10, 150  # places
+ARROWS = 3  # on each route's longest legs
+
+
+class Tour(NamedTuple):
+    label: str
+    colour: str
+    mark: Mark
+    places: Sequence[str]  # with the sites at its ends
+    calls: Sequence[Mark]  # at those between
 
 
 def positions(instance: MappedInstance) -> tuple[Floats, bool]:
@@ -32,8 +43,9 @@ def positions(instance: MappedInstance) -> tuple[Floats, bool]:
 def route_map(
     ax: Axes | None,
     instance: MappedInstance,
-    routes: Sequence[Sequence[str]],
+    tours: Sequence[Tour],
     markers: Mapping[str, str],
+    noun: str,
 ) -> Axes:
     """`markers` are those of the sites. Legs to and from a site are faint, since they are many."""
     ax, (xy, estimated) = axes(ax, 7), instance.derived(positions)
@@ -43,24 +55,20 @@ def route_map(
     ax.scatter(
         xy[:, 0], xy[:, 1], s=size, facecolors="white", edgecolors=GREY, linewidths=0.6, zorder=2
     )
-    lines = [np.array([at[name] for name in route]) for route in routes]
-    shades = [colour(number) for number in range(len(lines))]
-    ax.add_collection(LineCollection(lines, colors=shades, lw=0.7, alpha=0.45))
-    ax.add_collection(LineCollection([line[1:-1] for line in lines], colors=shades, lw=1.6))
-    calls = [(*point, number) for number, line in enumerate(lines) for point in line[1:-1]]
-    if calls:
-        east, north, numbers = zip(*calls, strict=True)
-        ax.scatter(east, north, s=size, c=[shades[number] for number in numbers], zorder=3)
-    for name, marker in markers.items():
-        ax.scatter(
-            at[name][0],
-            at[name][1],
-            s=55,
-            marker=marker,
-            color="black",
-            edgecolors="white",
-            zorder=4,
-        )
+    lines = [np.array([at[name] for name in tour.places]) for tour in tours]
+    if tours:
+        _draw_tours(ax, tours, lines, size)
+    entries: dict[str, Any] = {
+        name: ax.plot(*at[name], marker, ms=8, c="black", mec="white", zorder=4)[0]
+        for name, marker in markers.items()
+    }
+    entries["direction"] = Line2D([], [], c=GREY, marker=">", ms=4)
+    if len(entries) + len(tours) <= MOST_IN_LEGEND:
+        entries |= {f"{noun} {tour.label}": Line2D([], [], c=tour.colour, lw=2) for tour in tours}
+    else:
+        entries[f"{noun}s, by their labels"] = Line2D([], [], c=GREY, lw=2)
+        _name_tours(ax, tours, lines)
+    legend(ax, entries)
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xticks=[], yticks=[])
@@ -68,9 +76,46 @@ def route_map(
     remarks = ["positions estimated from the distances"] * estimated
     remarks += [f"{plain(instance.places[far].id)} is drawn nearer than it is" for far in moved]
     ax.set_xlabel("; ".join(remarks), size=SMALL)
-    called = dict.fromkeys(name for route in routes for name in route)
+    called = dict.fromkeys(name for tour in tours for name in tour.places)
     _label(ax, {name: at[name] for name in (*markers, *called)}, np.ptp(xy, axis=0))
     return ax
+
+
+def _draw_tours(ax: Axes, tours: Sequence[Tour], lines: list[Floats], size: float) -> None:
+    shades, marks = [tour.colour for tour in tours], [tour.mark for tour in tours]
+    ax.add_collection(marked(LineCollection(lines, colors=shades, lw=0.7, alpha=0.45), marks))
+    inner = LineCollection([line[1:-1] for line in lines], colors=shades, lw=1.6)
+    ax.add_collection(marked(inner, marks))
+    arrows = [
+        (number, *(line[leg] + step / 2), *(step / np.hypot(*step)))
+        for number, line in enumerate(lines)
+        for leg in np.argsort(-np.hypot(*np.diff(line, axis=0).T))[:ARROWS]
+        if (step := line[leg + 1] - line[leg]).any()
+    ]
+    if arrows:
+        numbers, *vectors = zip(*arrows, strict=True)
+        head: dict[str, Any] = {
+            "headwidth": 5,
+            "headlength": 7,
+            "headaxislength": 6,
+            "width": 0.016,
+        }
+        own = [shades[number] for number in numbers]
+        heads = ax.quiver(*vectors, color=own, units="inches", scale=9, pivot="mid", **head)
+        marked(heads, [marks[number] for number in numbers])
+    east, north = np.concatenate([line[1:-1] for line in lines]).T
+    stops = ax.scatter(east, north, s=size, c=[t.colour for t in tours for _ in t.calls], zorder=3)
+    marked(stops, [call for tour in tours for call in tour.calls])
+
+
+def _name_tours(ax: Axes, tours: Sequence[Tour], lines: list[Floats]) -> None:
+    """Each at its farthest stop, where they are too many for a legend."""
+    for tour, line in zip(tours, lines, strict=True):
+        farthest = line[1 + np.hypot(*(line[1:-1] - line[0]).T).argmax()]
+        offset: dict[str, Any] = {"xytext": (3, -7), "textcoords": "offset points"}
+        ax.annotate(
+            plain(tour.label), tuple(farthest), size=6, c=tour.colour, weight="bold", **offset
+        )
 
 
 def _drawn_in(xy: Floats, is_site: Flags) -> tuple[Floats, Ints]:

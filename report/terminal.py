@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,8 +14,11 @@ from planbound.hybrid.problems import problem_of
 from planbound.hybrid.result import Progress, Result
 from planbound.instances.base import amount, brief
 from planbound.instances.errors import printable
+from planbound.report.fitting import aligned, fitted, width_of
+from planbound.report.times import with_clock_times
 
 ROWS_SHOWN = 20
+PIPED_WIDTH = 100  # of a table
 
 
 def progress_line(progress: Progress) -> str:
@@ -55,30 +58,31 @@ def announce(wanted: bool) -> None:
     logging.getLogger("planbound").setLevel(logging.INFO if wanted else logging.WARNING)
 
 
-def plan_overview(result: Result) -> str:
+def result_text(result: Result, with_plan: bool) -> str:
+    """The summary comes last, where it stays in view."""
+    blocks = _plan_overview(result) if with_plan and result.plan else []
+    if result.plan and result.changes is not None:
+        changes = _first(result.changes[:ROWS_SHOWN], len(result.changes)) if with_plan else []
+        blocks.append("\n".join([*changes, f"{'changes':<16}{len(result.changes) or 'none'}"]))
+    return fitted("\n\n".join([*blocks, str(result)]))
+
+
+def _plan_overview(result: Result) -> list[str]:
     """The first rows of the plan's main tables."""
-    overview, blocks = problem_of(result.instance).instances.overview, []
-    for rows in filter(None, overview(result.instance, result.plan)):
-        lines = table_lines(result.instance.labelled(rows[:ROWS_SHOWN]))
-        if len(rows) > ROWS_SHOWN:
-            lines.append(f"... and {len(rows) - ROWS_SHOWN} more; --out FILE saves the whole plan")
-        blocks.append("\n".join(lines))
-    return "\n\n".join(blocks)
+    instance, blocks = result.instance, []
+    for rows in filter(None, problem_of(instance).instances.overview(instance, result.plan)):
+        first = with_clock_times(instance, instance.labelled(rows[:ROWS_SHOWN]))
+        cells = [[printable(_cell(row[name])) for name in first[0]] for row in first]
+        is_text = [isinstance(value, str) for value in first[0].values()]
+        lines = aligned([list(first[0]), *cells], is_text, width_of() or PIPED_WIDTH)
+        blocks.append("\n".join(_first(lines, len(rows))))
+    return blocks
 
 
-def table_lines(rows: Sequence[dict[str, Any]]) -> list[str]:
-    cells = [[printable(_cell(row[name])) for name in rows[0]] for row in rows]
-    return aligned([list(rows[0]), *cells], [isinstance(v, str) for v in rows[0].values()])
-
-
-def aligned(rows: Sequence[Sequence[str]], is_text: Sequence[bool]) -> list[str]:
-    """Numbers to the right, text to the left."""
-    columns = []
-    for cells, left in zip(zip(*rows, strict=True), is_text, strict=True):
-        width = max(map(len, cells))
-        columns.append([cell.ljust(width) if left else cell.rjust(width) for cell in cells])
-    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+def _first(lines: list[str], count: int) -> list[str]:
+    more = f"... and {count - ROWS_SHOWN} more; --out FILE saves them all"
+    return lines + [more] * (count > ROWS_SHOWN)
 
 
 def _cell(value: Any) -> str:
-    return brief(value) if isinstance(value, float) else str(value)
+    return brief(value) if isinstance(value, float) else "" if value is None else str(value)

@@ -1,6 +1,8 @@
+import base64
 import dataclasses
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -58,15 +60,75 @@ def test_the_report_loads_alone_with_every_picture_and_text_stays_text(problem, 
     result = quickly(with_hostile_ids(problem))
     pb.write_report(result, tmp_path / "plan.html")
     browser.get((tmp_path / "plan.html").as_uri())
-    widths = browser.execute_script("return [...document.images].map(i => i.naturalWidth)")
-    text = browser.execute_script("return document.body.innerText")
+    sizes = "return [...document.querySelectorAll('svg')].map(s => s.getBBox().width)"
+    widths = browser.execute_script(sizes)
+    text = browser.execute_script("return document.body.textContent")
     assert len(widths) > len(PLOTS[problem].split())
     assert min(widths) > 0
     assert "<script>" in browser.title
-    assert text.index(f"{result.objective:,.2f}") < text.index("Cost and bound over time")
-    assert browser.execute_script("return document.scripts.length") == 0
+    order = "What needs action", f"{result.objective:,.2f}", "The plan", "Cost and bound over time"
+    assert [text.index(words) for words in order] == sorted(map(text.index, order))
+    assert browser.execute_script("return document.scripts.length") == 1
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert browser.get_log("browser") == []
+
+
+def column_shown(browser, table, column):
+    script = """const table = [...document.querySelectorAll('#tables h3')]
+        .find(h => h.textContent == arguments[0]).nextElementSibling;
+    const k = [...table.querySelectorAll('th')].findIndex(h => h.textContent == arguments[1]);
+    return [...table.querySelectorAll('tr[data-of]')].filter(r => r.checkVisibility())
+        .map(r => r.cells[k].textContent)"""
+    return browser.execute_script(script, table, column)
+
+
+def test_hovering_names_a_bar_and_choosing_marks_it_everywhere(browser, tmp_path):
+    from selenium.webdriver import ActionChains
+    from selenium.webdriver.support.select import Select
+
+    result = quickly(with_hostile_ids("concrete"))
+    pb.write_report(result, tmp_path / "plan.html")
+    browser.set_window_size(1280, 900)
+    browser.get((tmp_path / "plan.html").as_uri())
+    trucks = [job.truck or "" for job in result.plan.jobs]
+    bar = browser.find_element("css selector", "figure g[data-of]")
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", bar)
+    ActionChains(browser).move_to_element(bar).perform()
+    tip = browser.find_element("id", "tip").text
+    assert re.search(r"<script>.*, job \d .* loading .*\d:\d\d.*\d:\d\d", tip)
+    Select(browser.find_element("name", "truck")).select_by_visible_text(trucks[0])
+    assert column_shown(browser, "jobs", "truck") == [trucks[0]] * trucks.count(trucks[0])
+    for figure in browser.find_elements("css selector", ".pictures figure"):
+        assert figure.find_elements("css selector", ".chosen")
+        assert figure.find_elements("css selector", ".other")
+    browser.find_element("id", "all").click()
+    assert column_shown(browser, "jobs", "truck") == trucks
+    assert browser.get_log("browser") == []
+
+
+def test_without_scripts_all_is_there_and_each_sheet_prints_on_a_page(browser, tmp_path):
+    result = quickly(pb.read(ROOT / "examples" / "concrete.json"))
+    pb.write_report(result, page := tmp_path / "plan.html")
+    page.write_text(re.sub("<script>.*</script>", "", page.read_text(), flags=re.DOTALL))
+    browser.get(page.as_uri())
+    assert len(column_shown(browser, "jobs", "truck")) == len(result.plan.jobs)
+    assert all(re.fullmatch(r"\d+:\d\d", t) for t in column_shown(browser, "jobs", "unload start"))
+    assert browser.find_elements("css selector", "g[data-of] > title")
+
+    def pages():
+        return len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page())))
+
+    sheets = len({job.truck for job in result.plan.jobs if job.truck}) + 2
+    assert len(browser.find_elements("class name", "sheet")) == sheets
+    with_all = pages()
+    browser.execute_script("document.querySelectorAll('.sheet + .sheet').forEach(s => s.remove())")
+    assert with_all - pages() == sheets - 1
+
+
+def test_without_a_real_bound_the_report_says_so(tmp_path):
+    pb.write_report(quickly(pb.generate("concrete", "rush25")), tmp_path / "a.html")
+    assert "No useful lower bound" in (tmp_path / "a.html").read_text()
+    assert "more than the best" not in (tmp_path / "a.html").read_text()
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -20,11 +20,12 @@ from planbound.bounds.multibatch.choices import new_choices
 from planbound.bounds.multibatch.counting import counting_bound
 from planbound.bounds.multibatch.refinement import ever_finer
 from planbound.bounds.multibatch.sets import all_sets
+from planbound.bounds.multibatch.settled import settled_lines
 from planbound.bounds.multibatch.terms import new_terms
 
 
 def last_prices(network, exchange, levels):
-    return list(islice(ever_finer(network, exchange, is_capped=True), levels))[-1]
+    return list(islice(ever_finer(settled_lines(network), exchange, is_capped=True), levels))[-1]
 
 
 @pytest.mark.parametrize("seed", [*seeds(24), *(1000 + seed for seed in seeds(8))])
