@@ -17,6 +17,10 @@ def actions(instance: Instance, tables: Tables) -> dict[str, Rows]:
     return {"Lanes that ship nothing": only(idle, *WHEN, "manufacturer", "distributor", "carrier")}
 
 
+def _units(rows: Rows) -> str:
+    return quantity(sum(row["quantity"] for row in rows))
+
+
 def handouts(instance: Instance, tables: Tables) -> list[Handout]:
     inbound, outbound = [row for row in tables["inbound"] if row["quantity"]], tables["outbound"]
     legs = [row | {"from": row["manufacturer"], "to": row["distributor"]} for row in inbound]
@@ -29,7 +33,7 @@ def handouts(instance: Instance, tables: Tables) -> list[Handout]:
     return [
         Handout(
             f"{kind.capitalize()} {name}",
-            f"{count(len(own), 'shipment')}, with {quantity(sum(r['quantity'] for r in own))} units.",
+            f"{count(len(own), 'shipment')}, with {_units(own)} units.",
             {kind: name},
             only(sorted(own, key=lambda row: row["period"]), *WHEN, *columns),
         )

@@ -19,7 +19,7 @@ def handouts(instance: Instance, tables: Tables) -> list[Handout]:
         Handout(
             f"Period {trip['period']}, trip {trip['trip']}",
             f"From {depot.id} by these suppliers to {plant.id}, and back: a distance of "
-            f"{quantity(trip['distance'])}, with a load of {brief(trip['load'])}.",
+            f"{quantity(trip['distance'])}, with a load of {quantity(trip['load'])}.",
             {"period": trip["period"], "trip": trip["trip"]},
             only(stops[trip["period"], trip["trip"]], "supplier", "quantity", "load"),
         )
