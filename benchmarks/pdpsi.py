@@ -1,6 +1,8 @@
 """The pdpsi tables of docs/benchmarks.md."""
 
+from dataclasses import replace
 from statistics import mean, median
+from typing import Any
 
 from measure import header, main, measured, row
 
@@ -9,6 +11,7 @@ import planbound as pb
 SMALL = ("type1-n15", "type1-n18", "type1-n21", "type2-n8", "type2-n10", "type2-n12")
 MIDDLE = ("type1-n30", "type1-n40", "type2-n30", "type2-n40")
 LARGE = ("type1-n100", "type2-n100")
+PAPERS_PHB = {"type1-n100": (1996.9, 3671.4), "type2-n100": (1859.9, 4303.0)}  # Tables 5 and 6
 
 
 def proofs() -> None:
@@ -79,5 +82,28 @@ def algorithms() -> None:
         )
 
 
+def baseline() -> None:
+    """`phb` with unit times that are scaled to give the paper's production cost."""
+    header("preset", "production cost", "the paper's", "total with that", "the paper's total")
+    for preset, (production, total) in PAPERS_PHB.items():
+        instances = [pb.generate("pdpsi", preset, seed) for seed in range(1, 11)]
+        ours = [pb.solve(instance, method="phb") for instance in instances]
+        cost, making = mean(r.costs["production"] for r in ours), mean(map(_making, instances))
+        factor = 1 + (production - cost) / making
+        scaled = [pb.solve(_slowed(instance, factor), method="phb") for instance in instances]
+        row(preset, cost, production, mean(r.objective for r in scaled), total)
+
+
+def _making(instance: Any) -> float:
+    unit_time = {item.id: item.unit_time for item in instance.items}
+    time = sum(order.quantity * unit_time[order.item] for order in instance.orders)
+    return instance.settings.production_cost * time
+
+
+def _slowed(instance: Any, factor: float) -> pb.Instance:
+    items = [item.to_dict() | {"unit_time": factor * item.unit_time} for item in instance.items]
+    return replace(instance, items=items)
+
+
 if __name__ == "__main__":
-    main("pdpsi", proofs, middle, gaps, algorithms)
+    main("pdpsi", proofs, middle, gaps, algorithms, baseline)

@@ -152,13 +152,15 @@ def _runs(
         is_bounded = any(method in BOUNDING for method in methods.values())
         if not is_bounded or (study.goals and "hybrid" not in methods):  # it sets the ideal point
             methods["hybrid"], seeds["hybrid"] = "hybrid", range(1, 2)
+        methods |= dict.fromkeys(study.solvers, "exact")
+        seeds |= dict.fromkeys(study.solvers, range(1, 2))
         options = {}
         for label, method in methods.items():
             ends = bool(study.name) and method in problem.algorithms
             unlimited = limits["time_limit"] is None and limits["iterations"] is None
             default = {"time_limit": PAPERS_SECONDS if ends else form.time_limit}
             chosen: dict[str, Any] = limits | (default if unlimited else {})
-            options[label] = chosen
+            options[label] = {**chosen, **study.solvers.get(label, {})}
             Options(method, None, "strong", gap=0.0, seed=0, **chosen).validate(problem)
         runs += runs_of(case, methods, seeds, options, study.goals)
     return runs

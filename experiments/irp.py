@@ -8,7 +8,7 @@ from planbound.experiments.studies import Form, Study, drawn
 from planbound.experiments.tables import Table
 
 PAPER = "moin"
-METHODS = ("hga1", "hga2", "mhga1", "mhga2", "hybrid")  # the last stands beside their CPLEX
+METHODS = ("hga1", "hga2", "mhga1", "mhga2", "(P) in HiGHS")  # the last stands beside their CPLEX
 # By method: the best plan's gap to their bound in %, seconds, and the deviation in % of the mean.
 PUBLISHED: dict[str, tuple[list[Any], ...]] = {
     "S12T5": ([27.2, 27.1, 27.2, 27.2, 14.0], [47, 58, 49, 48], [0.81, 0.59, 0.67, 0.65]),
@@ -39,7 +39,7 @@ def _tables(samples: list[Sample]) -> Iterator[Table]:
         | {"paper's gap %": _published(sample, 0), "paper's seconds": _published(sample, 1)}
         for sample in samples
     ]
-    note = "Beside hybrid stands the paper's gap after an hour of CPLEX."
+    note = "Beside (P) in HiGHS stands the paper's gap after an hour of CPLEX on that model."
     yield Table("moin-2", "Moin et al., Table 2: best plans", rows, note)
     rows = []
     for sample in (sample for sample in samples if len(sample.records) > 1):
@@ -57,6 +57,7 @@ STUDIES = [
         Form(drawn("irp", PUBLISHED), 10, 120),
         Form(drawn("irp", ["S12T5", "S20T10", "S50T5", "S50T21", "S98T5"]), 3, 15),
         _tables,
+        solvers={METHODS[-1]: {"formulation": "paper"}},
     )
 ]
 TRAINING = drawn("irp", ["S20T10", "S50T5", "S12T14", "S50T10"])

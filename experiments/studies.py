@@ -1,7 +1,7 @@
 """A study is one experiment of a paper. A suite is one study, or all those of a paper."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from planbound.experiments.charts import Chart
@@ -31,6 +31,8 @@ class Study:
     quick: Form
     outputs: Callable[[list[Sample]], Iterable[Table | Chart]]
     goals: tuple[str, ...] = ()  # in place of the weighted sum
+    # By label, the options of one more run with "exact", where the paper has a column for a solver.
+    solvers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
 
 def drawn(problem: str, presets: Iterable[str], instances: int = 1) -> list[Case]:

@@ -86,7 +86,7 @@ def tune(
     kind = problem_named(problem)
     require_choice("heuristic", method, kind.heuristics)
     require_whole("seeds", seeds, 1, MOST_SEEDS)
-    levels = {name: parameter.levels for name, parameter in parameters_of(kind, method).items()}
+    levels = {name: p.levels for name, p in parameters_of(kind, method).items() if p.levels}
     fitting = [name for name, columns in COLUMNS.items() if len(columns) >= len(levels)]
     require_choice(f"array for {len(levels)} parameters:", array := array or fitting[0], fitting)
     usual = kind.module("experiments").TRAINING[: QUICK_CASES if quick else None]

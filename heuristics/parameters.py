@@ -8,7 +8,7 @@ Values = Mapping[str, Any]
 
 class Parameter(NamedTuple):
     default: float | None  # None where it depends on the instance
-    levels: tuple[float, float, float]  # for tuning
+    levels: tuple[float, ...]  # three for tuning, or none if its paper does not tune it
     lowest: float = 0.0
     highest: float = 1.0
     whole: bool = False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planbound.compiled.jit import kernel
-from planbound.heuristics.concrete.dsca import Docks, schedule_docks
+from planbound.heuristics.concrete.dsca import Docks, dispatch_docks, schedule_docks
 from planbound.heuristics.concrete.tsca import NONE, Fleet, schedule_trucks, total_cost
 from planbound.instances.arrays import Floats, Ints
 from planbound.instances.concrete.day import Day
@@ -11,15 +11,13 @@ from planbound.instances.concrete.network import HIRED, Network, Schedule
 
 
 class Builder:
-    def __init__(
-        self, network: Network, balancing: bool = False, shortest_idle: bool = True
-    ) -> None:
+    def __init__(self, network: Network) -> None:
         def whole(*shape: int) -> Ints:
             return np.zeros(shape, np.int64)
 
         self._network, day = network, _as_in_the_paper(network)
         self._day = day
-        self._rules, jobs, plants = (balancing, shortest_idle), network.jobs, network.plants
+        jobs, plants = network.jobs, network.plants
         self.docks = Docks(
             delay=np.zeros(network.orders),
             plant=whole(jobs),
@@ -45,11 +43,18 @@ class Builder:
     def costs(self, genes: Ints, priorities: Ints) -> Floats:
         """For each chromosome. A gene whose plant takes none of its order is corrected."""
         costs = np.zeros(len(genes))
-        _build_all(self._day, self.docks, self._fleet, genes, priorities, self._rules, costs)
+        _build_all(self._day, self.docks, self._fleet, genes, priorities, costs)
         return costs
 
     def schedule(self, genes: Ints, priority: Ints) -> Schedule:
         self.costs(genes[None].copy(), priority[None].copy())
+        return self._built()
+
+    def dispatched(self, priority: Ints, balancing: bool, shortest_idle: bool) -> Schedule:
+        _dispatch(self._day, self.docks, self._fleet, priority, balancing, shortest_idle)
+        return self._built()
+
+    def _built(self) -> Schedule:
         docks, fleet = self.docks, self._fleet
         day = self._network.day
         by_plant = np.lexsort((day.shift_start, day.base))
@@ -85,24 +90,25 @@ def chain(job: int, following: Ints) -> list[int]:
 
 def dispatch(network: Network, policy: str) -> Schedule:
     """Larger orders go first. The policy names the rule for plants, and then that for trucks."""
-    builder = Builder(network, policy.startswith("sw"), policy.endswith("sit"))
     largest_first = np.argsort(
         [-order.quantity for order in network.instance.orders], kind="stable"
     )
-    return builder.schedule(builder.docks.by_distance[:, 0], largest_first)
+    return Builder(network).dispatched(largest_first, policy[:2] == "sw", policy[-3:] == "sit")
+
+
+@kernel
+def _dispatch(
+    day: Day, docks: Docks, fleet: Fleet, priority: Ints, balancing: bool, shortest_idle: bool
+) -> None:
+    dispatch_docks(day, docks, priority, balancing)
+    schedule_trucks(day, docks, fleet, shortest_idle)
 
 
 @kernel
 def _build_all(
-    day: Day,
-    docks: Docks,
-    fleet: Fleet,
-    genes: Ints,
-    priorities: Ints,
-    rules: tuple[bool, bool],
-    costs: Floats,
+    day: Day, docks: Docks, fleet: Fleet, genes: Ints, priorities: Ints, costs: Floats
 ) -> None:
     for member in range(len(genes)):
-        schedule_docks(day, docks, genes[member], priorities[member], rules[0])
-        schedule_trucks(day, docks, fleet, rules[1])
+        schedule_docks(day, docks, genes[member], priorities[member])
+        schedule_trucks(day, docks, fleet, True)
         costs[member] = total_cost(day, docks, fleet)

@@ -26,17 +26,12 @@ class Docks(NamedTuple):
 
 
 @inner
-def schedule_docks(day: Day, docks: Docks, genes: Ints, priority: Ints, balancing: bool) -> None:
-    """`genes` gives each order's plant, and is corrected. With `balancing`, workloads do."""
-    for p in range(len(docks.length)):
-        docks.length[p], docks.workload[p] = 0, 0
-    for job in range(len(docks.plant)):
-        docks.plant[job] = OUTSOURCED
+def schedule_docks(day: Day, docks: Docks, genes: Ints, priority: Ints) -> None:
+    """`genes` gives each order's plant, and is corrected."""
+    _clear(docks)
     for order in priority:
-        docks.delay[order] = 0
-        _rank_plants(docks, order, balancing)
-        for turn in range(0 if balancing else -1, len(docks.ranking)):
-            p = genes[order] if turn < 0 else docks.ranking[turn]
+        for turn in range(-1, len(docks.ranking)):
+            p = genes[order] if turn < 0 else docks.by_distance[order, turn]
             if _start_order(day, docks, order, p):
                 genes[order] = p
                 break
@@ -44,10 +39,33 @@ def schedule_docks(day: Day, docks: Docks, genes: Ints, priority: Ints, balancin
         for order in priority:
             for job in range(day.first_job[order], day.first_job[order + 1]):
                 if docks.plant[job] == OUTSOURCED:
-                    _rank_plants(docks, order, balancing)
-                    for p in docks.ranking:
+                    for p in docks.by_distance[order]:
                         if _force(day, docks, job, p) if forcing else _fit(day, docks, job, p):
                             break
+
+
+@inner
+def dispatch_docks(day: Day, docks: Docks, priority: Ints, balancing: bool) -> None:
+    """Section 5: each job goes to the nearest plant that can load it, or the least busy."""
+    _clear(docks)
+    for order in priority:
+        started = False
+        for job in range(day.first_job[order], day.first_job[order + 1]):
+            _rank_plants(docks, order, balancing)
+            for p in docks.ranking:
+                if _fit(day, docks, job, p) if started else _start_with(day, docks, job, p, job):
+                    started = True
+                    break
+
+
+@inner
+def _clear(docks: Docks) -> None:
+    for p in range(len(docks.length)):
+        docks.length[p], docks.workload[p] = 0, 0
+    for job in range(len(docks.plant)):
+        docks.plant[job] = OUTSOURCED
+    for order in range(len(docks.delay)):
+        docks.delay[order] = 0
 
 
 @inner
@@ -60,17 +78,40 @@ def _rank_plants(docks: Docks, order: int, balancing: bool) -> None:
 
 @inner
 def _start_order(day: Day, docks: Docks, order: int, p: int) -> bool:
+    """A later job may start it only if each job before that can be loaded somewhere."""
+    first, started = day.first_job[order], False
+    for job in range(first, day.first_job[order + 1]):
+        if started:
+            _fit(day, docks, job, p)
+        else:
+            started = _start_with(day, docks, job, p, first)
+    return started
+
+
+@inner
+def _start_with(day: Day, docks: Docks, job: int, p: int, unplaced_from: int) -> bool:
     """The first job that fits fixes the pour's time: by a shift forward, or else a shift back."""
-    last, started = day.first_job[order + 1], False
+    order = day.order[job]
     if day.cycle[order, p] == np.inf:
         return False
-    for job in range(day.first_job[order], last):
-        if not started:
-            ideal = day.pour_end[job] - day.cycle[order, p]
-            shift = _free_from(day, docks, p, max(ideal, 0.0), day.loading[order, p]) - ideal
-            docks.delay[order] = shift if shift <= day.slack[order] else 0
-        started |= _fit(day, docks, job, p)
-    return started
+    ideal = day.pour_end[job] - day.cycle[order, p]
+    shift = _free_from(day, docks, p, max(ideal, 0.0), day.loading[order, p]) - ideal
+    docks.delay[order] = shift if shift <= day.slack[order] else 0
+    fits = True
+    for earlier in range(unplaced_from, job):
+        fits = fits and _fits_somewhere(day, docks, earlier)
+    if fits and _fit(day, docks, job, p):
+        return True
+    docks.delay[order] = 0
+    return False
+
+
+@inner
+def _fits_somewhere(day: Day, docks: Docks, job: int) -> bool:
+    latest = -np.inf
+    for p in range(len(docks.length)):
+        latest = max(latest, _latest_slot(day, docks, job, p)[1])
+    return latest >= _first_load(day, docks, job)
 
 
 @inner
@@ -107,8 +148,8 @@ def _free_from(day: Day, docks: Docks, p: int, start: float, duration: float) ->
 
 
 @inner
-def _fit(day: Day, docks: Docks, job: int, p: int) -> bool:
-    """Load just in time, or shifted back as little as the dock allows."""
+def _latest_slot(day: Day, docks: Docks, job: int, p: int) -> tuple[int, float]:
+    """The place and time to load just in time, or shifted back as little as the dock allows."""
     order = day.order[job]
     start, duration = (
         day.pour_end[job] + docks.delay[order] - day.cycle[order, p],
@@ -118,6 +159,12 @@ def _fit(day: Day, docks: Docks, job: int, p: int) -> bool:
     while place and _end_of(day, docks, docks.queue[p, place - 1]) > start + TOUCHING:
         place -= 1
         start = docks.load_start[docks.queue[p, place]] - duration
+    return place, start
+
+
+@inner
+def _fit(day: Day, docks: Docks, job: int, p: int) -> bool:
+    place, start = _latest_slot(day, docks, job, p)
     if start < _first_load(day, docks, job):
         return False
     _insert(day, docks, job, p, place, start)

@@ -49,16 +49,15 @@ def schedule_trucks(day: Day, docks: Docks, fleet: Fleet, shortest_idle: bool) -
     fleet.in_all[1] = own
     sort_by(fleet.key, fleet.rank, postponed)
     for turn in range(postponed):
-        _insert_anywhere(day, docks, fleet, fleet.waiting[fleet.rank[turn]], shortest_idle)
+        _insert_anywhere(day, docks, fleet, fleet.waiting[fleet.rank[turn]])
 
 
 @inner
-def _insert_anywhere(day: Day, docks: Docks, fleet: Fleet, job: int, shortest_idle: bool) -> None:
-    """The first truck, by the end of its last job, with room after a job. Else one is hired."""
+def _insert_anywhere(day: Day, docks: Docks, fleet: Fleet, job: int) -> None:
+    """The truck whose last job ends soonest, of those with room after a job. Else one is hired."""
     best, best_key, after = NONE, -np.inf, NONE
     for truck in range(fleet.in_all[1]):
-        done = _pour_end(day, docks, fleet.last[truck])
-        key = done if shortest_idle else -done
+        key = -_pour_end(day, docks, fleet.last[truck])
         if key <= best_key:
             continue
         before, later = NONE, fleet.first[truck]

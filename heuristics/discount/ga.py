@@ -15,6 +15,7 @@ PARAMETERS = {  # with the levels of Table 1
     "population": count(100, (100, 200, 300), 2),
     "crossover_rate": Parameter(0.85, (0.8, 0.85, 0.9)),
     "mutation_rate": Parameter(0.01, (0.005, 0.01, 0.015)),
+    "reproduction_rate": Parameter(0.14, ()),
     "worst_searched": count(10, (5, 10, 15)),
     "best_searched": count(15, (10, 15, 20)),
 }
@@ -33,7 +34,9 @@ def evolve(network: Network, exchange: Exchange, budget: Budget, seed: int, valu
         new = np.vstack(
             [*crossed(decoder, keys[pairs[0]], keys[pairs[1]], rng), swapped(decoder, mutants, rng)]
         )
-        keys, scores = np.vstack([keys, new]), np.append(scores, decoder.scores(new))
+        copied = np.argsort(scores, kind="stable")[: round(values["reproduction_rate"] * size)]
+        keys = np.vstack([keys, keys[copied], new])
+        scores = np.concatenate([scores, scores[copied], decoder.scores(new)])
         ranks = np.argsort(scores, kind="stable")
         searched = np.union1d(
             ranks[: values["best_searched"]], ranks[::-1][: values["worst_searched"]]

@@ -37,14 +37,14 @@ def crossed(better: Ints, worse: Ints, draws: Floats, bias: float) -> Ints:
 
 @kernel
 def mutate(data: Data, genes: Ints, rng: Rng) -> None:
-    """In both stages of each chromosome, reverse part of a string, then swap between two."""
+    """In one stage of each chromosome, reverse part of a string, then swap between two."""
     for chromosome in range(len(genes)):
-        for stage in range(2):
-            orders, owners = genes[chromosome, stage, ORDERS], genes[chromosome, stage, OWNERS]
-            start, end = _random_string(owners, rng)
-            a, b = start + below(rng, end - start), start + below(rng, end - start)
-            reverse(orders, min(a, b), max(a, b))
-            _swap_between_strings(data, stage, orders, owners, rng)
+        stage = below(rng, genes.shape[1])
+        orders, owners = genes[chromosome, stage, ORDERS], genes[chromosome, stage, OWNERS]
+        start, end = _random_string(owners, rng)
+        a, b = start + below(rng, end - start), start + below(rng, end - start)
+        reverse(orders, min(a, b), max(a, b))
+        _swap_between_strings(data, stage, orders, owners, rng)
 
 
 @inner

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -89,14 +90,12 @@ class Breeder:
         costs = costs.clip(max=costs[costs < costs[0] + self._data.penalty / 2].max())
         pool = [population[k] for k in roulette(costs, self._size, rng)]
         crossing = [one for one in pool if rng.random() < self._values["crossover_rate"]]
-        for first, second in zip(crossing[::2], crossing[1::2], strict=False):
-            yield from map(self._optimised, self._crossed(first, second))
+        pairs = zip(crossing[::2], crossing[1::2], strict=False)
         random_rate = self._rates[0] * (costs.min() / costs.mean() if costs.any() else 1)  # (18)
-        for chromosome in pool:
-            if rng.random() < random_rate:
-                yield self._optimised(self._random())
-            if rng.random() < self._rates[1]:
-                yield self._optimised(self._merged(chromosome))
+        crossed = (child for pair in pairs for child in self._crossed(*pair))
+        drawn = (self._random() for _ in pool if rng.random() < random_rate)
+        for child in chain(crossed, drawn):
+            yield self._optimised(self._merged(child) if rng.random() < self._rates[1] else child)
 
     def _random(self) -> Chromosome:
         rng = self._rng
@@ -134,8 +133,7 @@ class Breeder:
                 chromosomes.partially_mapped(base.tour, donor.tour, start, end, tour, place)
             yield self._decoded(genes, sequence, tour)
 
-    def _merged(self, parent: Chromosome) -> Chromosome:
-        child = replace(parent, sequence=parent.sequence.copy())
+    def _merged(self, child: Chromosome) -> Chromosome:
         routes, customer, finish = child.routes(), self._network.customer, self._scratch.finish
         time_sequence(self._data, child.sequence, finish)
         chromosomes.merge_orders(self._data, finish, customer, routes, self._rng)

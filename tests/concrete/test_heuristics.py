@@ -72,6 +72,12 @@ def test_the_tsca_inserts_a_job_of_a_plant_without_trucks_between_two_others_and
     assert [(job.truck, job.home) for job in jobs] == [("T1", "P0")] * 3 + [("T2", None)]
 
 
+def test_a_policy_assigns_each_job_and_not_each_order():
+    instance = day({"quantity": 40, "latest": 540}, plants=[(0, 4), (-9, 4)])
+    plan = run_heuristic(instance, "sw-sit", 1).plan
+    assert [job.plant for job in plan.jobs] == ["P0", "P1", "P0", "P1"]
+
+
 def test_the_policies_choose_plants_and_trucks_by_their_names():
     times = [{"earliest": t, "latest": t + 10} for t in (400, 500)]
     instance = day(*times, plants=[(0, 2), (-9, 0)])
