@@ -44,6 +44,9 @@ Parameters = Annotated[
 Singles = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="One parameter; may be repeated.")
 ]
+Extend = Annotated[
+    str | None, Option(metavar="FILE.py:FUNCTION", help="Adds constraints to the Pyomo model.")
+]
 ResultFile = Annotated[
     Path | None, Option(metavar="FILE", help=f"Save the result: .sol, {OUT_FORMATS}")
 ]

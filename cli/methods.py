@@ -1,4 +1,4 @@
-"""A user's own method, named on the command line as FILE.py:FUNCTION."""
+"""A user's own function, named on the command line as FILE.py:FUNCTION."""
 
 import hashlib
 import os
@@ -16,11 +16,15 @@ PRIVATE = "_planbound_method_"  # a module name that workers cannot import
 
 def method_named(name: str, is_sent: bool) -> Any:
     """`is_sent` says that it will run on machines that do not have the file."""
+    return function_named(name, "the method", is_sent) if ":" in name else name
+
+
+def function_named(name: str, role: str, is_sent: bool = False) -> Any:
     from cloudpickle import register_pickle_by_value
 
     file, colon, function = name.rpartition(":")
     if not colon:
-        return name
+        raise InputError(f"{role}: got {shown(name)}; allowed: FILE.py:FUNCTION")
     path = Path(file if file.endswith(".py") else f"{file}.py")
     try:
         module = (
@@ -32,7 +36,7 @@ def method_named(name: str, is_sent: bool) -> Any:
             register_pickle_by_value(module)
         return getattr(module, function)
     except Exception as error:
-        raise InputError(f"cannot load the method {shown(name)}: {error}") from None
+        raise InputError(f"cannot load {role} {shown(name)}: {error}") from None
 
 
 def _loaded(path: Path) -> ModuleType:

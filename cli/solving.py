@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from planbound.cli import flags
+from planbound.cli.methods import function_named
 from planbound.instances.errors import InputError, shown
 
 log = logging.getLogger("planbound")
@@ -28,6 +29,7 @@ def solve(
     start: flags.Start = None,
     parameters: flags.Parameters = None,
     singles: flags.Singles = None,
+    extend: flags.Extend = None,
     out: flags.ResultFile = None,
     report: flags.Report = None,
     rounding: flags.Rounding = None,
@@ -61,6 +63,7 @@ def replan(
     start: flags.Start = None,
     parameters: flags.Parameters = None,
     singles: flags.Singles = None,
+    extend: flags.Extend = None,
     out: flags.ResultFile = None,
     report: flags.Report = None,
     rounding: flags.Rounding = None,
@@ -91,6 +94,8 @@ def _run(
     from planbound.report.terminal import announce, live_progress, result_text
 
     announce(not quiet)
+    if options["extend"] is not None:
+        options["extend"] = function_named(options["extend"], "--extend")
     data = read_aloud(instance, rounding)
     require_outputs(instance, out, report, data)
     supplier = name_of(supplier_of(options["method"], options["heuristic"]))

@@ -24,7 +24,7 @@ class Problem:
     # With several cores: the seconds after which the search gives its own to the proof. It does so
     # sooner if it stalls. None where the proof can use only one.
     head_start: Callable[[Any, float], float] | None = None
-    exact_has_kernels: bool = False  # its `strong` is solved by our own column generation
+    exact_has_kernels: bool = False  # on `strong` it runs our own column generation
     shared_bounds: tuple[str, ...] = ()  # the packages in `bounds` whose kernels it runs too
     beyond_algorithms: tuple[str, ...] = ()  # the rules that the paper's algorithms cannot keep
     has_limits: bool = False  # `why_infeasible` can miss a cause, which a relaxed solve then finds
@@ -103,6 +103,11 @@ class Problem:
     def formulations(self) -> Formulations:
         return self.module("models", "formulations").FORMULATIONS
 
+    @property
+    def restricted(self) -> Callable[[Any, Any], Instance]:
+        """From an instance, and the ceilings that a user's constraints put on its variables."""
+        return self.module("models", "as_data").restricted
+
     def module(self, layer: str, part: str = "") -> Any:
         """The layers above this one give their modules a type themselves."""
         return import_module(f"planbound.{layer}.{self.name}.{part}".rstrip("."))
@@ -131,6 +136,7 @@ PROBLEMS: Mapping[str, Problem] = {
             "irp",
             ("hga1", "hga2", "mhga1", "mhga2"),
             _until_stalled,
+            exact_has_kernels=True,
             beyond_algorithms=("max_stock", "max_trip_distance"),
             has_limits=True,
         ),
@@ -150,7 +156,7 @@ PROBLEMS: Mapping[str, Problem] = {
             ),
             has_limits=True,
         ),
-        Problem("multibatch", ("sga", "dga")),
+        Problem("multibatch", ("sga", "dga"), exact_has_kernels=True),
         Problem("discount", ("ga", "pso"), _before_blocks, has_limits=True),
         Problem(
             "concrete",

@@ -49,7 +49,7 @@ def replan(instance: Instance, plan: Plan | Source, now: Any = None, **options: 
         kept=kept.rows if kept else None,
         notes=[*_blame(instance, bound, result), *result.notes, *(f"the plan: {n}" for n in notes)],
     )
-    return _nearest(bound, earlier, result) if result.plan else result
+    return _nearest(bound, earlier, result, options.get("extend")) if result.plan else result
 
 
 def _blame(instance: Instance, bound: Instance, result: Result) -> list[str]:
@@ -63,8 +63,11 @@ def _blame(instance: Instance, bound: Instance, result: Result) -> list[str]:
     return [cannot_keep(bound.kept.rows, "no plan completes them within the rules")]
 
 
-def _nearest(instance: Instance, earlier: Sketch, result: Result) -> Result:
-    """With the earlier labels, and without each change that can be undone at no cost."""
+def _nearest(instance: Instance, earlier: Sketch, result: Result, is_extended: object) -> Result:
+    """With the earlier labels, and without each change that can be undone at no cost.
+
+    The checker does not know a user's own constraints, so under those nothing is undone.
+    """
     problem, highest = problem_of(instance), (result.objective or 0) * (1 + SAME_COST)
     comparing = problem.changes
 
@@ -77,7 +80,7 @@ def _nearest(instance: Instance, earlier: Sketch, result: Result) -> Result:
     plan = comparing.relabelled(instance, result.plan)
     changes = comparing.changes(instance, earlier, plan)
     rows = sum(len(getattr(plan, table)) for table in plan.row_kinds())
-    tries, has_gained = max(MOST_CHECKED // max(rows, 1), FEWEST_TRIED), True
+    tries, has_gained = max(MOST_CHECKED // max(rows, 1), FEWEST_TRIED), not is_extended
     while has_gained and changes:
         has_gained = False
         for undo in comparing.undoings(instance, plan):

@@ -14,7 +14,7 @@ from planbound.hybrid.prover import Prover
 from planbound.hybrid.result import Progress
 from planbound.hybrid.threads import in_thread
 from planbound.hybrid.working_units import search
-from planbound.instances.base import Instance
+from planbound.instances.base import Instance, Plan
 from planbound.models.task import Task
 
 Callback = Callable[[Progress], object]
@@ -38,20 +38,15 @@ class Schedule:
         self._prover: Prover | None = None
         self._reported: Progress | None = None
         self.floor = 0.0, 0.0  # under a goal, a proven bound on each objective
+        self.unfit: Plan | None = None  # the best plan that breaks a user's own constraints
+
+    def take_start(self, plan: Plan) -> bool:
+        """Whether the result can be that plan."""
+        return self._board.offer_plan(plan, "the start plan") < inf
 
     def run(self) -> None:
-        options = self._options
         try:
-            if options.method == "exact":
-                self._board.proof_cores = options.threads
-                self._prove(self._board.seconds_left(), options.threads)
-            elif options.method != "hybrid":
-                for _ in range(options.threads if options.method == "search" else 1):
-                    self._search(options.method)
-            elif options.threads > 1:
-                self._side_by_side()
-            else:
-                self._in_turns()
+            self._follow_method()
             self._wait()
         except BaseException:
             self._board.stop("interrupted")
@@ -70,6 +65,19 @@ class Schedule:
             self._reported = now
             if self._callback(now) is True:
                 self._board.stop("interrupted")
+
+    def _follow_method(self) -> None:
+        options = self._options
+        if options.method == "exact":
+            self._board.proof_cores = options.threads
+            self._prove(self._board.seconds_left(), options.threads)
+        elif options.method != "hybrid":
+            for _ in range(options.threads if options.method == "search" else 1):
+                self._search(options.method)
+        elif options.threads > 1:
+            self._side_by_side()
+        else:
+            self._in_turns()
 
     def _side_by_side(self) -> None:
         """The proof has one core. It gets the others when the searches end, and gives all back."""
@@ -128,19 +136,24 @@ class Schedule:
             else:
                 search(name, self._instance, board, budget, seed, options.parameters)
 
-        self._searches.append(in_thread(run))
-        self._searches[-1].add_done_callback(lambda _: board.changed.set())
+        self._start(run)
 
-    def _prove(self, seconds: float, threads: int = 1) -> None:
+    def _start(self, job: Callable[[], None]) -> None:
+        self._searches.append(in_thread(job))
+        self._searches[-1].add_done_callback(lambda _: self._board.changed.set())
+
+    def _task(self, threads: int = 1) -> Task:
         options, cold = self._options, self._options.method == "exact"
         nodes = options.iterations
         if nodes is not None:
             nodes = max(nodes, 1) if cold else max(nodes // ITERATIONS_PER_NODE, FEWEST_NODES)
+        task = Task(options.formulation, cold, options.seed, nodes, threads)
+        return task._replace(goal=self._board.goal, floor=self.floor)
+
+    def _prove(self, seconds: float, threads: int = 1) -> None:
         if seconds:
-            task = Task(options.formulation, cold, options.seed, nodes, threads)
-            task = task._replace(goal=self._board.goal, floor=self.floor)
             limit = DEFAULT_SECONDS if seconds == inf else seconds
-            self._prover = Prover(self._board, self._instance, task, limit)
+            self._prover = Prover(self._board, self._instance, self._task(threads), limit)
 
     def _proving(self) -> bool:
         if not self._prover:

@@ -42,6 +42,7 @@ def solve(
     callback: Callback | None = None,
     objective: str | Goal = WEIGHTED,
     parameters: Source | None = None,
+    extend: Function | None = None,
 ) -> Result:
     """Find a checked plan and a proven lower bound.
 
@@ -60,6 +61,8 @@ def solve(
         objective: with two objectives, "weighted", "lp1", "lp2", "lpinf" or "desirability"; or the
             `goal` of an earlier result, to use its ideal point again.
         parameters: for the heuristic, as a dict or as the file that `tune` writes.
+        extend: a function that adds variables and linear constraints to the formulation's Pyomo
+            model. The plan keeps them too.
 
     Ctrl-C ends the solve and returns the best plan and bound so far.
     """
@@ -71,13 +74,12 @@ def solve(
     options.validate(problem)
     if isinstance(options.supplier, str):
         problem.require_able(options.supplier, instance)
-    board = Board(instance, options.seconds, gap)
     options = replace(
         options, parameters=given_parameters(problem, name_of(options.supplier), parameters)
     )
+    board, schedule = _board_and_schedule(instance, options, callback, extend)
     if callable(start):
         start = plan_by(start, instance, seed, options.seconds / 2)
-    schedule = Schedule(instance, options, board, callback)
     with on_ctrl_c(board.stop):
         first_plan = None
         if start is not None:
@@ -89,8 +91,8 @@ def solve(
             board.stop("infeasible")
         else:
             if objective == WEIGHTED:
-                if first_plan:
-                    board.offer_plan(first_plan, "the start plan")
+                if first_plan and not schedule.take_start(first_plan):
+                    first_plan = None
                 board.offer_bound(counting_bound(instance), "counting bound")
             else:
                 schedule.floor = aim(instance, options, board, first_plan, schedule.report)
@@ -102,11 +104,23 @@ def solve(
             if not board.stop_reason:
                 schedule.run()
         _stop(options, board)
-        if not (board.best() or conflicts) and board.stop_reason != "interrupted":
+        if not (board.best() or conflicts or schedule.unfit) and board.stop_reason != "interrupted":
             explain_no_plan(instance, board)
         schedule.report()
         start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
         return _result(instance, options, board, start_cost)
+
+
+def _board_and_schedule(
+    instance: Instance, options: Options, callback: Callback | None, extend: Function | None
+) -> tuple[Board, Schedule]:
+    if extend is None:
+        board = Board(instance, options.seconds, options.gap)
+        return board, Schedule(instance, options, board, callback)
+    from planbound.hybrid.extension import ExtendedSchedule, RuledBoard  # Pyomo loads slowly
+
+    ruled = RuledBoard(instance, options, extend)
+    return ruled, ExtendedSchedule(instance, options, ruled, callback)
 
 
 def _stop(options: Options, board: Board) -> None:

@@ -20,7 +20,11 @@ class Unfit(Exception):
 class Formulation(Protocol):
     """One whose binaries settle the whole plan also has `decisions`; see `retries`.
 
-    One whose `plan` improves on a solution also has `held_plan`, which leaves it as it is.
+    One whose `plan` improves on a solution also has `held_plan`, which leaves it as it is. If that
+    can fail, `nearest_plan` changes as little as it can.
+
+    One that drops what no optimum needs has a class method `unreduced`, which does not. Or it has
+    `leaves_out`, which says what it drops that a constraint on the named variables could need.
     """
 
     model: Any  # a Pyomo ConcreteModel

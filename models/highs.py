@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from planbound.instances.arrays import Floats, Ints
+from planbound.instances.arrays import Flags, Floats, Ints
 from planbound.models.equilibration import equilibrated, objective_unit
 from planbound.models.formulation import Value, Values
 
@@ -174,6 +174,8 @@ class MixedIntegerProgram(_Solver):
         self._set(mip_rel_gap=1e-7, mip_abs_gap=1e-9, random_seed=seed % 2**31)
         self._set(**options)
         self.doubt: str | None = None
+        self.whole_variables: list[Any] = []
+        self._is_restricted = False
         self._contradicts_itself = False  # by a constraint that has no variable to satisfy it
         try:
             self._transfer(LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM"))
@@ -196,6 +198,9 @@ class MixedIntegerProgram(_Solver):
         # HiGHS cannot tell whole numbers apart in a scaled column. Letting them be is a relaxation.
         self._integer = np.array([variable.is_integer() for variable in form.columns], np.int32)
         self._integer[self._units > 1] = 0
+        self._whole = np.flatnonzero(self._integer)
+        self._whole_limits = np.where(np.isnan(limits), [-np.inf, np.inf], limits)[self._whole].T
+        self.whole_variables = [form.columns[k] for k in self._whole]
         costs = form.c.toarray()[0] * self._units
         self._money = objective_unit(costs)
         status = self._highs.passModel(
@@ -223,6 +228,29 @@ class MixedIntegerProgram(_Solver):
         lower = 1.0 - np.count_nonzero(signs < 0)
         self._contradicts_itself = not chosen
         _require(self._highs.addRow(lower, np.inf, len(columns), columns, signs), "a cut")
+
+    def whole_values(self, values: Values) -> Floats:
+        """By `whole_variables`."""
+        return np.rint(self._vector(values)[self._whole])
+
+    def fix_whole(self, values: Values, is_fixed: Flags) -> None:
+        """And free the others. Bounds then hold only for what is left."""
+        limits, fixed = self._whole_limits, self.whole_values(values)
+        low, high = np.where(is_fixed, fixed.clip(*limits), limits)
+        _require(self._highs.changeColsBounds(*_listed(self._whole), low, high), "new bounds")
+        self._highs.clearSolver()
+        self._is_restricted = True
+
+    def relaxed_above(self, values: Values, seconds: float) -> Value | None:
+        """A solution of the LP in which no whole variable falls below its value."""
+        limits = self._whole_limits
+        low = self.whole_values(values).clip(*limits)
+        _require(self._highs.changeColsBounds(*_listed(self._whole), low, limits[1]), "new bounds")
+        self._set(solve_relaxation=True, time_limit=float(seconds))
+        self._highs.run()
+        self._set(solve_relaxation=False)
+        is_solved = self._highs.getModelStatus() == Status.kOptimal
+        return self._reader(self._highs.getSolution().col_value) if is_solved else None
 
     def sharpen(self) -> None:
         """Accept no solution that leans on the usual tolerance."""
@@ -285,7 +313,7 @@ class MixedIntegerProgram(_Solver):
             solution.col_value = self._vector(start)
             _require(highs.setSolution(solution), "the start")
         highs.run()
-        if highs.getModelStatus() in _INFEASIBLE:
+        if highs.getModelStatus() in _INFEASIBLE and not self._is_restricted:
             self._set(presolve="off")  # it has been known to find infeasibility where there is none
             highs.run()
         if failures:

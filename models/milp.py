@@ -22,6 +22,11 @@ class Catalogue:
     def formulate(self, network: Any, name: str, start: Any = None) -> Formulation:
         return self._kind_of(network, name)(network, start)
 
+    def extensible(self, network: Any, name: str) -> Formulation:
+        """Without the reductions that a user's constraint could make wrong, where it can be."""
+        kind = self._kind_of(network, name)
+        return kind.unreduced(network) if hasattr(kind, "unreduced") else kind(network, None)
+
     def solve(
         self,
         network: Any,

@@ -7,7 +7,7 @@ from planbound.instances.goals import Goal
 
 class Task(NamedTuple):
     formulation: str
-    cold: bool  # the formulation alone, without our own relaxations
+    cold: bool  # there is no search, so HiGHS on the formulation comes first
     seed: int
     nodes: int | None  # of branching
     threads: int = 1  # at most; the exchange says how many have a core

@@ -152,7 +152,7 @@ class Network(ScaledNetwork):
         return self.weights[0] * tiers.lead_time + self.weights[1] * tiers.charge
 
     def cheapest_tiers(
-        self, block: Block, maker: Ints, distributor: Ints
+        self, block: Block, maker: Ints, distributor: Ints, carriers: Routing | None = None
     ) -> tuple[Ints, Ints] | None:
         """The best tiers on each leg for an assignment, or None if it breaks a rule."""
         first, second = block.inbound, block.outbound
@@ -160,10 +160,14 @@ class Network(ScaledNetwork):
         passing = np.bincount(distributor[maker], block.demand, len(block.distribution))
         load = loads[first.origin]
         fits = (first.end == distributor[first.origin]) & (first.low <= load) & (load <= first.high)
+        if carriers:
+            fits &= first.carrier == carriers.inbound_carrier[first.origin]
         if block.lead_times.size:
             fits[fits] = ~block._replace(inbound=first.at(fits)).bars()[:, passing > 0].any(axis=1)
         inbound = least_of_each(first.origin, self.costs(first, load), fits)
         on_way = second.origin == distributor[maker[second.end]]
+        if carriers:
+            on_way &= second.carrier == carriers.outbound_carrier[second.end]
         outbound = least_of_each(second.end, self.costs(second, second.low), on_way)
         complete = len(inbound) == np.count_nonzero(loads) and len(outbound) == len(maker)
         complete = complete and bool(block.may_make(maker, np.arange(len(maker))).all())

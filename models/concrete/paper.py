@@ -65,6 +65,10 @@ class PaperFormulation:
         slots = network.jobs * len(homes) * tasks
         return slots * (16 + 12 * network.plants) + 10 * count_dock_pairs(network)
 
+    def leaves_out(self, used: set[str]) -> str | None:
+        hires_all = self._homes.count(HIRED) >= self._network.jobs
+        return None if hires_all else "hired trucks that cost more than outsourcing everything"
+
     def _add_tasks(self) -> None:
         model, slots = self.model, (self.model.trucks, self.model.tasks)
 

@@ -1,7 +1,8 @@
 """Our formulation: a binary for each undominated tier, in blocks that share no variable."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyomo.environ as pyo
@@ -35,6 +36,10 @@ class StrongFormulation:
             pools = Pools.by_manufacturer(network, block)
             self._parts.append(Part(self.model.part[scope], network, block, pools))
         add_objective(self.model, network, *network.constants.tolist())
+
+    @classmethod
+    def unreduced(cls, network: Network) -> Self:
+        return cls(network, None, {k: network.whole(k).usable() for k in network.blocks})
 
     @staticmethod
     def nonzeros(network: Network, blocks: Iterable[Block] | None = None) -> int:
@@ -173,7 +178,8 @@ class Part:
     def values(self, routing: Routing) -> Iterator[tuple[Any, float]]:
         """A carrier that was dropped gives way to the one that dominates it."""
         block, pools, maker = self._block, self._pools, routing.maker
-        if not (chosen := self._network.cheapest_tiers(block, maker, routing.distributor)):
+        cheapest = partial(self._network.cheapest_tiers, block, maker, routing.distributor)
+        if not (chosen := cheapest(routing) or cheapest()):
             raise Unfit
         tiers, loads = chosen[0], np.bincount(maker, block.demand)
         pool_of = np.zeros(len(block.production), np.int64)

@@ -1,7 +1,9 @@
 """The plan that a solved model holds, with the very amounts that it collects."""
 
 from collections import Counter
+from contextlib import suppress
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 from scipy import sparse
@@ -39,6 +41,20 @@ def trips_on_legs(network: Network, period: int, legs: list[Leg], collected: Flo
     )
 
 
+def trips_near_legs(network: Network, period: int, legs: list[Leg], amounts: Floats) -> list[Trip]:
+    """Trips that collect these amounts in any case. What the legs cannot carry goes directly."""
+    with suppress(InputError):
+        return trips_on_legs(network, period, legs, amounts)
+    routes = [r for r in routes_from_legs(network, legs) if network.is_short_enough(r[1])]
+    trips, left = _loaded(network, routes, amounts, in_full=False) or [], amounts.copy()
+    for trip in trips:
+        left[list(trip.suppliers)] -= trip.quantities
+    for i in np.flatnonzero(left > NOISE * network.capacity).tolist():
+        trucks = ceil(left[i] / network.capacity - NOISE)
+        trips += trips_on_route(network, (period, (i,)), trucks, left[[i]])
+    return trips
+
+
 def _drive_all(network: Network, routes: list[Route], legs: list[Leg]) -> bool:
     """But for legs that cost nothing, which a solver may drive for no reason."""
     left = Counter((leg.tail, leg.head) for leg in legs)
@@ -47,7 +63,9 @@ def _drive_all(network: Network, routes: list[Route], legs: list[Leg]) -> bool:
     return not any(count and network.leg_cost[leg] for leg, count in left.items())
 
 
-def _loaded(network: Network, routes: list[Route], collected: Floats) -> list[Trip] | None:
+def _loaded(
+    network: Network, routes: list[Route], collected: Floats, in_full: bool = True
+) -> list[Trip] | None:
     stops = [(number, i) for number, (_, calls) in enumerate(routes) for i in calls]
     shares = collected / network.capacity
     if not stops:
@@ -58,7 +76,7 @@ def _loaded(network: Network, routes: list[Route], collected: Floats) -> list[Tr
     at_supplier = sparse.csr_array((ones, (supplier, columns)), (network.size, len(stops)))
     rows, limits = sparse.vstack([on_trip, at_supplier]), np.append(np.ones(len(routes)), shares)
     found = linprog(-ones, rows, limits, options={"primal_feasibility_tolerance": 1e-10})
-    if not found.success or -found.fun < shares.sum() - NOISE * len(routes):
+    if not found.success or (in_full and -found.fun < shares.sum() - NOISE * len(routes)):
         return None
     amounts = found.x * network.capacity
     return [

@@ -5,9 +5,9 @@ bound, and its solutions count only once they have been turned into trips.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,7 +16,7 @@ from planbound.instances.irp import Plan
 from planbound.instances.irp.network import Network, Trip
 from planbound.models.formulation import Unfit, Value
 from planbound.models.irp.flows import Leg, plan_from_routes, routes_from_legs
-from planbound.models.irp.held import trips_on_legs
+from planbound.models.irp.held import trips_near_legs, trips_on_legs
 from planbound.models.irp.stock import stock_model, stock_values
 
 
@@ -27,18 +27,22 @@ class PaperFormulation:
             (8 + 7 * network.limits_trips) * network.size * (network.size + 1) + 5 * network.size
         )
 
-    def __init__(self, network: Network, start: Plan | None = None) -> None:
+    def __init__(self, network: Network, start: Plan | None = None, once: bool = True) -> None:
         self._network = network
         # (10) rests on leaving out a stop, which needs the triangle inequality. A start may
         # also drive a leg twice, though no optimum needs to.
         driven = self._driven(network.to_trips(start)) if start else Counter()
         repeats = any(count > 1 and self._joins_suppliers(*leg) for leg, count in driven.items())
-        self._binary = network.metric and not repeats
+        self._binary = once and network.metric and not repeats
         self.model = stock_model(network)
         self._add_variables(self.model)
         self._add_flows(self.model)
         if network.limits_trips:
             self._add_lengths(self.model)
+
+    @classmethod
+    def unreduced(cls, network: Network) -> Self:
+        return cls(network, once=False)
 
     def values(self, plan: Plan) -> Iterator[tuple[Any, float]]:
         network, model = self._network, self.model
@@ -66,11 +70,17 @@ class PaperFormulation:
         return plan_from_routes(self._network, routes_from_legs(self._network, self._legs(value)))
 
     def held_plan(self, value: Value) -> Plan:
+        return self._with_amounts(value, trips_on_legs)
+
+    def nearest_plan(self, value: Value) -> Plan:
+        return self._with_amounts(value, trips_near_legs)
+
+    def _with_amounts(self, value: Value, trips_of: Callable[..., list[Trip]]) -> Plan:
         network, legs, trips = self._network, self._legs(value), []
         for t in range(network.periods):
             collected = [max(value(self.model.collected[i, t + 1]), 0) for i in network.position]
             driven = [leg for leg in legs if leg.period == t]
-            trips += trips_on_legs(network, t, driven, np.array(collected, float))
+            trips += trips_of(network, t, driven, np.array(collected, float))
         return network.to_plan(trips)
 
     def _legs(self, value: Value) -> list[Leg]:

@@ -68,6 +68,10 @@ class RouteFormulation:
                 trips += trips_on_route(network, route, count, np.array(pickups, float))
         return network.to_plan(trips)
 
+    def leaves_out(self, used: set[str]) -> str | None:
+        """A dearer order changes neither what is collected nor the stock."""
+        return "all but the cheapest order of each route" if used - {"collected", "stock"} else None
+
     def _route_of(self, trip: Trip) -> int:
         same_set = self._by_set.get((trip.period, frozenset(trip.suppliers)))
         number = self._number.get(trip[:2], same_set)
@@ -130,8 +134,8 @@ class LegFormulation(PaperFormulation):
     def nonzeros(network: Network) -> int:
         return PaperFormulation.nonzeros(network) + inequality_nonzeros(network, 3 * network.size)
 
-    def __init__(self, network: Network, start: Plan | None = None) -> None:
-        super().__init__(network, start)
+    def __init__(self, network: Network, start: Plan | None = None, once: bool = True) -> None:
+        super().__init__(network, start, once)
         ids, trucks = network.ids, self.model.trucks
 
         def trips_into(group: Group, period: int) -> Any:
