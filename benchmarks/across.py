@@ -96,12 +96,16 @@ def rules() -> None:
         row(named(pair[0]), gap_of(plain), gap_of(ruled), ratio, round(ruled["memory"]))
 
 
+def add_nothing(model: object) -> None:
+    """With constraints of one's own, `exact` is HiGHS on the formulation and nothing else."""
+
+
 def warm() -> None:
     header("preset", "strong from cold", "from a second's search")
     with tempfile.TemporaryDirectory() as folder:
         for instance in drawn(SMALL):
             pb.solve(instance, method="search", time_limit=1).write(start := Path(folder, "a.json"))
-            limit = {"time_limit": WARM_SECONDS}
+            limit = {"time_limit": WARM_SECONDS, "extend": f"{__file__}:add_nothing"}
             results = by_highs([(instance, limit), (instance, limit | {"start": start})])
             row(named(instance), *map(ending, results))
 

@@ -5,6 +5,7 @@ from math import inf
 
 from planbound.bounds.branching import Pseudocosts, Reliability
 from planbound.bounds.column_generation import Cutting, price_and_cut
+from planbound.bounds.handover import FirstTurn
 from planbound.bounds.irp.branching import Explorer, Node, source_of
 from planbound.bounds.irp.relaxation import Relaxation
 from planbound.bounds.tree import Tree
@@ -27,12 +28,19 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
     if not network.demand.any():
         exchange.offer_plan(network.to_plan([]), "no demand")
         return
-    relaxed = task.formulation == "strong" and not task.cold
+    is_strong = task.formulation == "strong"
+    if is_strong and task.cold:
+        _by_formulation(network, FirstTurn(exchange), task)
+    relaxed = is_strong and exchange.seconds_left()
     hit_limit = relaxed and _relax(network, exchange, task) and network.size > SMALL
     if exchange.seconds_left() and not hit_limit:
-        from planbound.models.irp import formulations  # Pyomo loads slowly
+        _by_formulation(network, exchange, task)
 
-        formulations.solve(network, exchange, task)
+
+def _by_formulation(network: Network, exchange: Exchange, task: Task) -> None:
+    from planbound.models.irp import formulations  # Pyomo loads slowly
+
+    formulations.solve(network, exchange, task)
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf
 from weakref import WeakKeyDictionary
 
+from planbound.bounds.handover import FirstTurn
 from planbound.bounds.multibatch.branching import Priced, branch
 from planbound.bounds.multibatch.choices import new_choices
 from planbound.bounds.multibatch.refinement import ever_finer
@@ -33,7 +34,11 @@ def prove(network: Network, exchange: Exchange, task: Task) -> None:
     else:
         from planbound.models.multibatch import formulations  # Pyomo loads slowly
 
-        formulations.solve(network, exchange, task, _most_fuel(network, task))
+        hands_over = task.formulation == "strong" and is_small(network)
+        turn = FirstTurn(exchange) if hands_over else exchange
+        formulations.solve(network, turn, task, _most_fuel(network, task))
+        if hands_over and exchange.seconds_left():
+            _bound(network, exchange, task)
 
 
 def warm_up(new_exchange: Callable[[Instance], Exchange]) -> None:
