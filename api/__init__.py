@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planbound.experiments.bench import Benchmark, bench
+    from planbound.experiments.sweep import Sweep, sweep
     from planbound.experiments.tuning import Tuning, tune
     from planbound.hybrid.checking import check
     from planbound.hybrid.frontier import Frontier, frontier
@@ -30,6 +31,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Result",
+    "Sweep",
     "Tuning",
     "bench",
     "build_model",
@@ -41,12 +43,14 @@ __all__ = [
     "read",
     "replan",
     "solve",
+    "sweep",
     "tune",
     "write_report",
 ]
 
 _MODULES = {
     "experiments.bench": ("Benchmark", "bench"),
+    "experiments.sweep": ("Sweep", "sweep"),
     "experiments.tuning": ("Tuning", "tune"),
     "hybrid.checking": ("check",),
     "hybrid.frontier": ("Frontier", "frontier"),

@@ -1,4 +1,4 @@
-"""The commands `bench` and `tune`."""
+"""The commands `bench`, `tune` and `sweep`."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -9,8 +9,10 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from planbound.cli import flags
 from planbound.cli.methods import method_named
-from planbound.instances.errors import require_choice
+from planbound.cli.solving import read_aloud
+from planbound.instances.errors import InputError, require_choice
 from planbound.report.fitting import fitted, width_of
 
 INTERRUPTED = 130
@@ -18,6 +20,7 @@ INTERRUPTED = 130
 Seeds = Annotated[int | None, Option(metavar="N", help="Runs of each method on each instance.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds for each run.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="Rounds or generations of each run.")]
+Threads = Annotated[int, Option(metavar="N", help="Cores for each run.")]
 Quick = Annotated[bool, Option("--quick", help="The form that takes a few minutes.")]
 Out = Annotated[Path, Option(metavar="FOLDER", help="For runs, tables and charts. Runs resume.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes; all cores by default.")]
@@ -39,7 +42,7 @@ def bench(
     seeds: Seeds = None,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
-    threads: Annotated[int, Option(metavar="N", help="Cores for each run.")] = 1,
+    threads: Threads = 1,
     quick: Quick = False,
     out: Out = Path("bench-results"),
     workers: Workers = None,
@@ -117,6 +120,51 @@ def tune(
     show(found.tables)
     advice = f"Use them with: solve --method {method} --parameters {found.file}"
     print(fitted(advice, sys.stderr), file=sys.stderr)
+
+
+def sweep(
+    instance: flags.InstanceFile,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="NAME=V1,V2,...",
+            help="A setting; TABLE.COLUMN for factors on it; or TABLE.COLUMN[ID] for one cell.",
+        ),
+    ],
+    plan: Annotated[Path | None, Option(metavar="FILE", help="Checked at each value.")] = None,
+    time_limit: TimeLimit = None,
+    iterations: Iterations = None,
+    seed: flags.Seed = 0,
+    threads: Threads = 1,
+    out: Out = Path("sweep-results"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry: Retry = False,
+    rounding: flags.Rounding = None,
+    style: Format = "text",
+    quiet: Quiet = False,
+) -> None:
+    """Find plan and bound for each of several values, and say which differences are proved."""
+    from planbound.experiments.sweep import sweep as run_sweep
+
+    if len(vary) > 1:
+        raise InputError(f"--vary is given {len(vary)} times; allowed: once")
+    with _running(style, quiet) as (progress, show):
+        found = run_sweep(
+            read_aloud(instance, rounding),
+            vary[0],
+            plan=plan,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            retry=retry,
+            progress=progress,
+        )
+    show(found.tables)
 
 
 @contextmanager

@@ -167,6 +167,7 @@ def export(
     modelling.export(inputs.read(instance, rounding=rounding), out, formulation)
 
 
+app.command()(experiments.sweep)
 app.command()(experiments.bench)
 app.command()(experiments.tune)
 

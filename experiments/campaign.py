@@ -60,6 +60,10 @@ class Campaign:
             self._complete(pending, done)
         return [done[run.key] for run in runs]
 
+    def whole(self, record: Record) -> Record:
+        """With its plan."""
+        return json.loads(self._file(record["key"]).read_bytes())
+
     def _prepare(self) -> None:
         try:
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)

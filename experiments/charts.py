@@ -1,6 +1,7 @@
 """Line charts side by side, for sensitivity studies and main effects."""
 
 from collections.abc import Mapping, Sequence
+from math import nan
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,17 +28,21 @@ class Chart(NamedTuple):
         from planbound.report.drawing import FAINT, axes, colour, legend, plain, plain_numbers
 
         rows = -(-len(self.panels) // self.columns)
-        figure = Figure((max(3.2 * self.columns, 8), 2.9 * rows), layout="constrained")
+        figure = Figure((max(3.2 * self.columns, 8), max(2.9 * rows, 3.6)), layout="constrained")
         grid = figure.subplots(rows, self.columns, sharey=self.shared, squeeze=False).ravel()
         names = list(dict.fromkeys(name for panel in self.panels for name in panel.lines))
         for ax, panel in zip(map(axes, grid), self.panels, strict=False):
             drawn = {}
             for name, line in panel.lines.items():
-                known = {x: y for x, y in line.items() if y is not None}
-                xs = [f"{x:g}" for x in known] if self.shared else list(known)
-                (drawn[name],) = ax.plot(
-                    xs, list(known.values()), "o-", c=colour(names.index(name))
-                )
+                xs = [f"{x:g}" if self.shared else plain(x) if type(x) is str else x for x in line]
+                ys = [nan if y is None else y for y in line.values()]
+                style: dict[str, Any] = {
+                    "c": colour(number := names.index(name)),
+                    "ms": 7 - 1.5 * (number % 3),
+                }
+                ax.xaxis.update_units(xs)  # values without a cost are on the axis too
+                ax.update_datalim([(x, 0) for x in ax.convert_xunits(xs)], updatey=False)
+                (drawn[name],) = ax.plot(xs, ys, "o-", **style)
             ax.set(xlabel=plain(panel.x), ylabel=panel.y)
             ax.grid(color=FAINT)
             plain_numbers(ax.yaxis)
