@@ -15,6 +15,7 @@ MAY_IMPORT = {
     "hybrid": {"instances", "compiled", "models", "bounds", "heuristics"},
     "report": {"instances", "hybrid"},
     "experiments": {"instances", "hybrid", "report"},
+    "testing": {"instances", "models", "heuristics", "hybrid"},
     "cli": {"instances", "hybrid", "report", "experiments"},
 }
 LIBRARIES = {
@@ -23,6 +24,7 @@ LIBRARIES = {
     "numba": {"compiled"},
     "matplotlib": {"report", "experiments/charts.py"},
     "typer": {"cli"},
+    "hypothesis": {"testing"},
     "pyvrp": set(),
 }
 FILES = {
@@ -91,7 +93,7 @@ def test_no_problem_imports_another_and_no_shared_file_imports_one():
 def test_every_problem_has_the_same_files(problem):
     files = [f"{folder}/{name}.py" for folder, names in FILES.items() for name in names.split()]
     files += ["report/{}.py", "experiments/{}.py", "benchmarks/{}.py", "docs/{}.md"]
-    files += ["examples/{}.json", "tests/{}_oracle.py"]
+    files += ["examples/{}.json", "tests/{}_oracle.py", "testing/{}.py", "testing/optima/{}.json"]
     assert [file for file in files if not (ROOT / file.format(problem)).exists()] == []
 
 
