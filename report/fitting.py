@@ -17,7 +17,9 @@ GAP = "  "
 def width_of(stream: TextIO | None = None) -> int | None:
     """None for a pipe or a file, unless COLUMNS is set."""
     columns = os.environ.get("COLUMNS", "")
-    width = int(columns) if columns.isdecimal() else 0
+    # Where it finds no terminal, readline exports this size to every child process.
+    is_fallback = (columns, os.environ.get("LINES")) == ("80", "24")
+    width = int(columns) if columns.isdecimal() and not is_fallback else 0
     with suppress(OSError, ValueError, AttributeError):
         width = width or os.get_terminal_size((stream or sys.stdout).fileno()).columns
     return max(width, NARROWEST) if width else None
