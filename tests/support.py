@@ -11,6 +11,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from unittest import mock
 
+import numpy as np
 import psutil
 
 import planbound as pb
@@ -30,6 +31,21 @@ EXAMPLES = int(os.environ.get("PLANBOUND_EXAMPLES", 1))
 def seeds(count):
     """Few, for the time that CI has. PLANBOUND_EXAMPLES=10 gives ten times as many."""
     return range(count * EXAMPLES)
+
+
+def assert_close_below(bounds_and_optima, mean_share):
+    """A relaxation may be weak on an odd case, but not on average, nor on one case in four."""
+    shares = [bound / optimum if optimum else 1 + bound for bound, optimum in bounds_and_optima]
+    assert max(shares) <= 1 + 1e-8
+    assert np.mean(shares) >= mean_share
+    assert np.quantile(shares, 0.25) >= 0.8
+
+
+def assert_close_above(costs_and_optima, median_excess):
+    """On odd cases a paper's encoding cannot get near, so the worst is capped on the presets."""
+    excesses = [cost / optimum - 1 if optimum else cost for cost, optimum in costs_and_optima]
+    assert min(excesses) >= -1e-6
+    assert np.median(excesses) <= median_excess
 
 
 def known_cases(problem, proven_only=False):

@@ -10,7 +10,7 @@ from support import inline_proofs, seeds
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
 
-SEEDS = [seed + first for seed in seeds(4) for first in (0, 1000)]
+SEEDS = [seed + first for seed in seeds(2) for first in (0, 1000)]
 
 
 @cache

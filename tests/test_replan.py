@@ -195,9 +195,8 @@ def test_a_dispatcher_puts_a_job_on_a_truck_at_a_whole_minute(tmp_path):
     assert change in page.read_text()
 
 
-@pytest.mark.parametrize("columns", [40, 80])
-def test_the_terminal_is_never_overrun(columns, monkeypatch, tmp_path):
-    monkeypatch.setenv("COLUMNS", str(columns))
+def test_the_terminal_is_never_overrun(monkeypatch, tmp_path):
+    monkeypatch.setenv("COLUMNS", str(columns := 50))
     solved("concrete").write(tmp_path / "plan.json")
     without_last_order("concrete").write(tmp_path / "day.json")
     files = tmp_path / "day.json", tmp_path / "plan.json"

@@ -53,7 +53,7 @@ def test_a_report_is_drawn(name, tmp_path):
     plan = CASES / f"{name}.plan.json"
     result = pb.solve(read_case(name), start=plan, method="exact", time_limit=0)
     pb.write_report(result, tmp_path / "a.html")
-    assert (tmp_path / "a.html").read_text().count("<img") >= 2
+    assert (tmp_path / "a.html").read_text().count("<svg") >= 2
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

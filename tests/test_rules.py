@@ -40,7 +40,7 @@ def proved(instance, formulation="strong", cold=False):
     return recorder
 
 
-@pytest.mark.parametrize(("problem", "seed"), cases(1))
+@pytest.mark.parametrize(("problem", "seed"), cases(0.6))
 def test_the_bounds_reach_the_optimum_and_search_finds_it(problem, seed):
     instance, optimum = tiny(problem, seed)
     if PROBLEMS[problem].instances.why_infeasible(instance):

@@ -57,7 +57,8 @@ def test_one_seed_gives_one_plan(problem, method):
 
 
 def test_one_seed_gives_one_plan_in_hybrid():
-    first, again = (pb.solve(MEDIUM, iterations=3000, threads=1, gap=0.06) for _ in range(2))
+    instance = pb.generate("irp", "S10T4")
+    first, again = (pb.solve(instance, iterations=3000, threads=1, gap=0.03) for _ in range(2))
     assert first.plan == again.plan
 
 
@@ -100,7 +101,7 @@ def test_a_model_is_not_tried_if_it_is_too_large_for_the_time_or_the_memory():
     assert why_too_large(10_000, seconds=10) is None
     assert "to build" in why_too_large(1_000_000, seconds=5)
     assert "memory" in why_too_large(100_000_000, seconds=1e6)
-    result = pb.solve(pb.generate("irp", "S98T14"), method="exact", time_limit=12)
+    result = pb.solve(pb.generate("irp", "S98T14"), method="exact", time_limit=4)
     assert "was not tried" in result.notes[0]
 
 

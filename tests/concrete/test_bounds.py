@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
 from concrete_oracle import tiny
-from support import Recorder, inline_proofs, known_cases, read_case, run_heuristic, seeds
+from support import (
+    Recorder,
+    assert_close_below,
+    inline_proofs,
+    known_cases,
+    read_case,
+    run_heuristic,
+    seeds,
+)
 
 import planbound as pb
 from planbound.bounds.concrete.ascent import Ascent
@@ -11,14 +19,16 @@ from planbound.bounds.concrete.counting import counting_bound
 from planbound.instances.concrete.network import Network
 
 
-@pytest.mark.parametrize("seed", seeds(8))
-def test_no_bound_passes_the_enumerated_optimum(seed):
-    instance, optimum = tiny(seed)
-    network, recorder = Network.of(instance), Recorder(instance)
-    assert 0 <= counting_bound(instance) <= optimum + 1e-6
-    if network.usable.any():
-        Bounding(network, recorder, seed).run(100, 100)
-        assert 0.4 * optimum <= recorder.bound <= optimum + 1e-6
+def test_the_bounds_end_close_below_the_enumerated_optimum():
+    found = []
+    for seed in seeds(8):
+        instance, optimum = tiny(seed)
+        network, recorder = Network.of(instance), Recorder(instance)
+        assert 0 <= counting_bound(instance) <= optimum + 1e-6
+        if network.usable.any():
+            Bounding(network, recorder, seed).run(100, 100)
+            found.append((recorder.bound, optimum))
+    assert_close_below(found, 0.88)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 from irp_oracle import SEEDS, tiny
-from support import Recorder, known_cases, read_case, run_heuristic
+from support import Recorder, assert_close_above, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.heuristics.irp.search import Search
@@ -23,10 +23,8 @@ def test_search_finds_the_proven_optima(name, cost):
 
 
 @pytest.mark.parametrize("name", PAPER)
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_papers_algorithms_give_valid_plans_no_cheaper_than_brute_force(name, seed):
-    instance, optimum = tiny(seed)
-    assert run_heuristic(instance, name, 5).cost >= optimum * (1 - 1e-6)
+def test_the_papers_algorithms_give_valid_plans_near_brute_force(name):
+    assert_close_above([(run_heuristic(tiny(s)[0], name, 5).cost, tiny(s)[1]) for s in SEEDS], 0.02)
 
 
 @pytest.mark.parametrize("name", PAPER)

@@ -6,6 +6,7 @@ import pytest
 from multibatch_oracle import tiny
 from support import (
     Recorder,
+    assert_close_below,
     in_working_units,
     inline_proofs,
     known_cases,
@@ -28,14 +29,24 @@ def last_prices(network, exchange, levels):
     return list(islice(ever_finer(settled_lines(network), exchange, is_capped=True), levels))[-1]
 
 
-@pytest.mark.parametrize("seed", [*seeds(24), *(1000 + seed for seed in seeds(8))])
+TINY = [*seeds(24), *(1000 + seed for seed in seeds(8))]
+
+
+def test_the_root_is_close_below_the_brute_force_optimum():
+    recorders = [Recorder(tiny(seed)[0]) for seed in TINY]
+    for recorder in recorders:
+        last_prices(*in_working_units(recorder), 2)
+    assert_close_below([(r.bound, tiny(s)[1]) for r, s in zip(recorders, TINY, strict=True)], 0.9)
+
+
+@pytest.mark.parametrize("seed", TINY)
 def test_no_bound_passes_the_brute_force_optimum_and_branching_reaches_it(seed):
     instance, optimum, _ = tiny(seed)
     recorder = Recorder(instance)
     network, exchange = in_working_units(recorder)
     prices, terms, sets = last_prices(network, exchange, 2), new_terms(network), all_sets(network)
     assert 0 <= counting_bound(instance) <= optimum + 1e-7
-    assert 0.4 * optimum - 1e-7 <= recorder.bound <= optimum + 1e-7
+    assert recorder.bound <= optimum + 1e-7
     known = Priced(terms, prices, sets, new_choices(terms, prices, sets, 16 << seed % 4))
     assert branch(network, known, exchange, slices=inf, cap=inf)
     assert optimum * (1 - 1e-6) - 1e-7 <= recorder.bound <= optimum + 1e-7

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from multibatch_oracle import tiny
-from support import known_cases, read_case, run_heuristic
+from support import assert_close_above, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.heuristics.multibatch import chromosomes, sga
@@ -26,10 +26,9 @@ def test_search_finds_the_proven_optima(name, cost):
 
 
 @pytest.mark.parametrize("name", ["sga", "dga"])
-@pytest.mark.parametrize("seed", range(20))
-def test_the_papers_algorithms_give_valid_plans_no_cheaper_than_brute_force(name, seed):
-    instance, optimum, _ = tiny(seed)
-    assert run_heuristic(instance, name, 3).cost >= optimum - 1e-6
+def test_the_papers_algorithms_give_valid_plans_near_brute_force(name):
+    found = [(run_heuristic(tiny(seed)[0], name, 3).cost, tiny(seed)[1]) for seed in range(20)]
+    assert_close_above(found, 0.03)
 
 
 @pytest.mark.parametrize("name", ["sga", "dga"])

@@ -6,6 +6,7 @@ from pdpsi_oracle import FEASIBLE, tiny
 from support import (
     EXAMPLES,
     Recorder,
+    assert_close_below,
     in_working_units,
     inline_proofs,
     known_cases,
@@ -61,14 +62,15 @@ def test_the_exact_tree_holds_with_only_a_bound_on_the_setups(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("priced_once_from", [0, 100])
-@pytest.mark.parametrize("seed", TIMED[:: 1 if EXAMPLES > 1 else 2])
-def test_the_aggregated_tree_never_passes_the_optimum(seed, priced_once_from, monkeypatch):
+def test_the_aggregated_tree_ends_close_below_the_optimum(priced_once_from, monkeypatch):
     monkeypatch.setattr(aggregated.PARAMETERS, "priced_once_from", priced_once_from)
     monkeypatch.setattr(sequences, "EXACT_UP_TO", 0)
-    instance, optimum = pb.read(tiny(seed)[0].to_dict()), tiny(seed)[1]
-    recorder = Recorder(instance)
-    aggregated.tree(*in_working_units(recorder), threads=1 + seed % 2).explore()
-    assert 0.3 * optimum <= recorder.bound <= optimum * (1 + 1e-8)
+    found = []
+    for seed in TIMED[:: 1 if EXAMPLES > 1 else 2]:
+        recorder = Recorder(pb.read(tiny(seed)[0].to_dict()))
+        aggregated.tree(*in_working_units(recorder), threads=1 + seed % 2).explore()
+        found.append((recorder.bound, tiny(seed)[1]))
+    assert_close_below(found, 0.9)
 
 
 @pytest.mark.parametrize("seed", seeds(8))

@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from pdpsi_oracle import FEASIBLE, tiny
-from support import known_cases, read_case, run_heuristic
+from support import assert_close_above, known_cases, read_case, run_heuristic
 
 import planbound as pb
 from planbound.heuristics.pdpsi import chromosomes, optimisers
@@ -27,11 +27,11 @@ def test_search_finds_the_proven_optima(name, cost):
     assert run_heuristic(read_case(name), "search", 50_000).cost == pytest.approx(cost, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["hgap", "phb"])
-def test_the_papers_algorithms_give_valid_plans_no_cheaper_than_brute_force(name):
+@pytest.mark.parametrize(("name", "usual_excess"), [("hgap", 1e-6), ("phb", 0.5)])
+def test_the_papers_algorithms_give_valid_plans_near_brute_force(name, usual_excess):
     found = [(run_heuristic(tiny(seed)[0], name, 5), tiny(seed)[1]) for seed in FEASIBLE]
     assert sum(best is not None for best, _ in found) > 0.7 * len(found)
-    assert all(best.cost >= optimum - 1e-6 for best, optimum in found if best)
+    assert_close_above([(best.cost, optimum) for best, optimum in found if best], usual_excess)
 
 
 def test_planning_together_beats_planning_apart():
