@@ -13,10 +13,14 @@ def full_days() -> list[pb.Instance]:
     return [pb.generate("concrete", "case", seed) for seed in range(1, 6)] + [*map(pb.read, FILES)]
 
 
-def proofs() -> None:
+def rush() -> None:
+    proofs("rush25")
+
+
+def proofs(preset: str = "small25") -> None:
     header("seed", "status", "gap", "seconds")
     for seed in range(1, 11):
-        result = measured(pb.generate("concrete", "small25", seed), time_limit=60)
+        result = measured(pb.generate("concrete", preset, seed), time_limit=60)
         row(seed, result["status"], f"{result['gap']:.2%}", result["wall"])
 
 
@@ -24,7 +28,7 @@ def gaps() -> None:
     header("day", "plan", "lower bound", "gap", "hired trucks", "peak MB")
     found = []
     for day in full_days():
-        result = measured(day, time_limit=120)
+        result = measured(day, time_limit=60)
         found.append(result["gap"])
         costs = result["objective"], result["lower_bound"], f"{result['gap']:.2%}"
         row(day.name, *costs, result["figures"]["hired_trucks"], round(result["memory"]))
@@ -44,4 +48,4 @@ def algorithms() -> None:
 if __name__ == "__main__":
     FILES = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     sys.argv = sys.argv[: len(sys.argv) - len(FILES) - bool(FILES)]
-    main("concrete", proofs, gaps, algorithms)
+    main("concrete", proofs, rush, gaps, algorithms)

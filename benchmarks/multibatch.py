@@ -28,6 +28,13 @@ def proofs() -> None:
     print(f"\nMedian {median(seconds):.1f} s, longest {max(seconds):.1f} s.")
 
 
+def exact() -> None:
+    header("preset", "status", "seconds", "bound from")
+    for problem, preset in [*(("multibatch", p) for p in presets_of("Table 5")), ("irp", "S12T5")]:
+        result = measured(pb.generate(problem, preset, SEED), method="exact", time_limit=120)
+        row(preset, result["status"], result["wall"], result["bound_source"])
+
+
 def gaps() -> None:
     header("orders", "mean gap", "worst gap", "proved optimal", "peak MB")
     for orders in (10, 50, 100):
@@ -57,4 +64,4 @@ def algorithms() -> None:
 
 
 if __name__ == "__main__":
-    main("multibatch", proofs, gaps, algorithms, provers=("hybrid",))
+    main("multibatch", proofs, exact, gaps, algorithms, provers=("hybrid",))

@@ -99,6 +99,7 @@ class ExtendedSchedule(Schedule):
     ) -> None:
         super().__init__(instance, options, board, callback)
         self._extended = board.extended
+        self._unfit: Plan | None = None  # the best plan that breaks the constraints
         self._unfit_cost = 0.0  # a search that gets this far has gone on for too long
         self._restricted = self._problem.restricted(instance, board.extended.ceilings)
         if self._problem.instances.why_infeasible(self._restricted):
@@ -108,16 +109,28 @@ class ExtendedSchedule(Schedule):
 
     def take_start(self, plan: Plan) -> bool:
         if not (fits := super().take_start(plan)):
-            self.unfit = plan
-            names = joined((rule.name for rule in self._extended.in_the_way(plan)), 3)
-            self._board.note(f"the start plan does not keep {names or 'your constraints'}")
+            self._unfit = plan
+            self._board.note(f"the start plan does not keep {self._in_the_way(plan)}")
         return fits
+
+    def explain_no_plan(self) -> None:
+        """Loosening the problem's own limits would say nothing of the user's constraints."""
+        if self._unfit:
+            self._board.note(
+                f"there are plans, but the best breaks {self._in_the_way(self._unfit)}"
+            )
+        elif self._board.stop_reason != "infeasible":
+            self._board.note("no plan was found that keeps your constraints; try without them")
+
+    def _in_the_way(self, plan: Plan) -> str:
+        rules = self._extended.in_the_way(plan)
+        return joined((rule.name for rule in rules), 3) or "your constraints"
 
     def _follow_method(self) -> None:
         options, board = self._options, self._board
         if options.method != "exact":
             self._as_far_as_data_goes()
-        if self.unfit and options.method != "exact":
+        if self._unfit and options.method != "exact":
             for thread in range(options.threads):
                 self._start(partial(self._sample, thread))
             self._wait()
@@ -142,14 +155,14 @@ class ExtendedSchedule(Schedule):
         instance = self._restricted
         for share in PLAIN_SHARES if options.iterations is None else PLAIN_SHARES[:1]:
             plain = _Unruled(instance, board, share * board.seconds_left())
-            if start := self.unfit or ((best := board.best()) and best.plan):
+            if start := self._unfit or ((best := board.best()) and best.plan):
                 plain.offer_plan(start, board.plan_source or "the start plan")
             Schedule(instance, options, plain, lambda _: self.report()).run()
             plain.stop("finished")
             found = plain.best()
-            self.unfit = found.plan if found and not self._extended.allows(found.plan) else None
+            self._unfit = found.plan if found and not self._extended.allows(found.plan) else None
             self._unfit_cost = found.cost * (1 + OPTIMAL_GAP) if found else 0.0
-            if self.unfit or not found or not board.seconds_left():
+            if self._unfit or not found or not board.seconds_left():
                 return
 
     def _sample(self, thread: int) -> None:
@@ -173,7 +186,7 @@ class ExtendedSchedule(Schedule):
     def _improve(self, seconds: float) -> None:
         turn = _Turn(self._instance, self._board, seconds, proves=False)
         search = FixAndOptimise(self._extended, turn, self._options.seed)
-        search.run(self.unfit, self._task().nodes)
+        search.run(self._unfit, self._task().nodes)
 
     def _solve_whole(self, seconds: float) -> None:
         name, left_out = self._options.formulation, self._extended.left_out

@@ -7,6 +7,7 @@ from math import inf
 from planbound.heuristics.budget import Budget
 from planbound.hybrid.board import Board
 from planbound.hybrid.compromise import steered_search
+from planbound.hybrid.diagnosis import explain_no_plan
 from planbound.hybrid.functions import run_function
 from planbound.hybrid.options import DEFAULT_SECONDS, Method, Options
 from planbound.hybrid.problems import problem_of
@@ -38,11 +39,13 @@ class Schedule:
         self._prover: Prover | None = None
         self._reported: Progress | None = None
         self.floor = 0.0, 0.0  # under a goal, a proven bound on each objective
-        self.unfit: Plan | None = None  # the best plan that breaks a user's own constraints
 
     def take_start(self, plan: Plan) -> bool:
         """Whether the result can be that plan."""
         return self._board.offer_plan(plan, "the start plan") < inf
+
+    def explain_no_plan(self) -> None:
+        explain_no_plan(self._instance, self._board)
 
     def run(self) -> None:
         try:

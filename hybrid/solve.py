@@ -9,7 +9,6 @@ from math import isfinite
 from planbound.hybrid.board import Board
 from planbound.hybrid.checking import check, valid_start
 from planbound.hybrid.compilation import compile_kernels, load_kernels
-from planbound.hybrid.diagnosis import explain_no_plan
 from planbound.hybrid.functions import plan_by
 from planbound.hybrid.ideal import aim
 from planbound.hybrid.inputs import warnings_about
@@ -104,8 +103,8 @@ def solve(
             if not board.stop_reason:
                 schedule.run()
         _stop(options, board)
-        if not (board.best() or conflicts or schedule.unfit) and board.stop_reason != "interrupted":
-            explain_no_plan(instance, board)
+        if not (board.best() or conflicts) and board.stop_reason != "interrupted":
+            schedule.explain_no_plan()
         schedule.report()
         start_cost = check(instance, first_plan).under(board.goal).objective if first_plan else None
         return _result(instance, options, board, start_cost)

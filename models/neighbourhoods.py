@@ -1,4 +1,4 @@
-"""Fix and optimise (Helber and Sahling 2010), for a formulation of any problem.
+"""Fix and optimise, for a formulation of any problem.
 
 A neighbourhood is a few related decisions of a plan. They are related through the ids, periods and
 positions in their indices, so nothing here needs to know what those mean. Each step solves a

@@ -149,7 +149,8 @@ def test_a_solution_that_waits_where_no_plan_can_is_no_plan():
 
     tables = pb.generate("multibatch", "o2s2v1").to_dict()
     tables["eligibility"] = [{"order": f"O{k}", "supplier": f"S{k}"} for k in (1, 2)]
-    assert solved(pb.read(tables), late).plan is None
+    result = solved(pb.read(tables), late)
+    assert (result.plan, result.notes[-1]) == (None, "there are plans, but the best breaks late")
 
 
 def test_constraints_that_leave_no_plan_are_proved_to():
