@@ -1,4 +1,27 @@
+from collections import defaultdict
+
 import pytest
+from support import EXAMPLES
+
+MANY_SEEDS, EVERY = 8, 3
+
+
+def pytest_collection_modifyitems(config, items):
+    """A test with many seeds runs a third of them, unless PLANBOUND_EXAMPLES asks for more."""
+
+    def seed_of(item):
+        return item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+
+    seeds = defaultdict(dict)
+    for item in items:
+        seeds[item.function].setdefault(seed_of(item), len(seeds[item.function]))
+
+    def is_spared(item):
+        own = seeds[item.function]
+        return EXAMPLES == 1 and len(own) >= MANY_SEEDS and own[seed_of(item)] % EVERY
+
+    config.hook.pytest_deselected(items=list(filter(is_spared, items)))
+    items[:] = [item for item in items if not is_spared(item)]
 
 
 @pytest.fixture
