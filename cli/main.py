@@ -22,7 +22,7 @@ from planbound.cli.flags import (
 )
 from planbound.hybrid.interrupts import treat_endings_as_ctrl_c
 from planbound.instances.errors import InputError
-from planbound.report.fitting import fitted
+from planbound.report.fitting import fitted, width_of
 
 log = logging.getLogger("planbound")
 
@@ -100,7 +100,10 @@ def check(
 
     if plan is None:
         data = inputs.read_silently(instance, rounding)
-        described = {"read": summary(data), "notes": inputs.warnings_about(data)}
+        described = {
+            "read": summary(data, None if as_json else width_of()),
+            "notes": inputs.warnings_about(data),
+        }
         print(
             json_text(described).rstrip() if as_json else fitted("\n".join(described["read"])),
             flush=True,

@@ -1,6 +1,7 @@
 """The commands `solve` and `replan`, which differ only in their first arguments."""
 
 import logging
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ from typer import Argument, Option
 from planbound.cli import flags
 from planbound.cli.methods import function_named
 from planbound.instances.errors import InputError, shown
+from planbound.report.fitting import width_of
 
 log = logging.getLogger("planbound")
 
@@ -116,7 +118,7 @@ def read_aloud(path: Path, rounding: str | None) -> Any:
 
     instance = read_silently(path, rounding)
     if log.isEnabledFor(logging.INFO):
-        log.info("read %s", "\n".join(summary(instance)))
+        log.info("read %s", "\n".join(summary(instance, width_of(sys.stderr))))
     for warning in warnings_about(instance):
         log.warning("%s", warning)
     return instance

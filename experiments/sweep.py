@@ -190,7 +190,7 @@ def _chart(varied: Variation, points: list[Point]) -> Chart:
         "lower bound": {x: point.lower_bound for x, point in at.items()},
     }
     if points[0].given:
-        lines["given plan, where it holds"] = {
+        lines["given plan"] = {
             x: p.given.objective if p.given and p.given.valid else None for x, p in at.items()
         }
     return Chart("sweep", [Panel(_heading(varied), "cost", lines)], columns=1)

@@ -19,7 +19,7 @@ WIDTH = 100
 _NOT_RANGED = ("x", "y", "distance")  # the line of distances stands for these
 
 
-def summary(instance: Instance) -> list[str]:
+def summary(instance: Instance, width: int | None = None) -> list[str]:
     """Counts, totals and ranges, and then what was ignored or read in a certain way."""
     parts = [_table(instance, name, kind) for name, kind in instance.row_kinds().items()]
     parts += [*_periods(instance), *_distances(instance)]
@@ -28,7 +28,7 @@ def summary(instance: Instance) -> list[str]:
     for part in filter(None, parts):
         lines += textwrap.wrap(
             printable(part),
-            WIDTH,
+            min(width or WIDTH, WIDTH),
             initial_indent="  ",
             subsequent_indent="    ",
             break_on_hyphens=False,

@@ -49,7 +49,8 @@ def _unmet(instance: Instance) -> Iterator[str]:
         t = int((needs[i] - spare[i] > 2 * TOLERANCE).argmax())
         yield f"in period {t + 1} the stock of the part from {shown(ids[i])} passes its max_stock"
     capacity, trips = instance.settings.vehicle_capacity + TOLERANCE, trip_limits(instance)
-    before = np.pad(room.clip(0), ((0, 0), (1, 0))) * (np.arange(len(trips) + 1) >= kept.now)
+    before = np.pad(room.clip(0), ((0, 0), (1, 0)))
+    before[:, : kept.now] = 0
     for first in range(kept.now - 1, len(trips) if trips[-1] < np.inf else 0):
         missing = (needs[:, first:] - before[:, first, None] - 2 * TOLERANCE).clip(0).sum(axis=0)
         for span in np.flatnonzero(missing > trips[first:].cumsum() * capacity)[:1]:
