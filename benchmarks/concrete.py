@@ -28,7 +28,7 @@ def gaps() -> None:
     header("day", "plan", "lower bound", "gap", "hired trucks", "peak MB")
     found = []
     for day in full_days():
-        result = measured(day, time_limit=60)
+        result = measured(day, time_limit=120)
         found.append(result["gap"])
         costs = result["objective"], result["lower_bound"], f"{result['gap']:.2%}"
         row(day.name, *costs, result["figures"]["hired_trucks"], round(result["memory"]))
