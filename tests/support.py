@@ -33,6 +33,11 @@ def seeds(count):
     return range(count * EXAMPLES)
 
 
+def some(cases):
+    """Every second, for the time that CI has. With PLANBOUND_EXAMPLES, all."""
+    return list(cases)[:: 2 if EXAMPLES == 1 else 1]
+
+
 def assert_close_below(bounds_and_optima, mean_share):
     """A relaxation may be weak on an odd case, but not on average, nor on one case in four."""
     shares = [bound / optimum if optimum else 1 + bound for bound, optimum in bounds_and_optima]

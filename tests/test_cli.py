@@ -6,7 +6,7 @@ import sys
 
 import psutil
 import pytest
-from support import CASES, COMMAND, ROOT, run_command
+from support import CASES, COMMAND, ROOT, run_command, some
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -14,8 +14,8 @@ from planbound.hybrid.problems import PROBLEMS
 TINY, TINY_PLAN = CASES / "irp/tiny-plain.json", CASES / "irp/tiny-plain.plan.json"
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_each_example_is_solved_saved_and_checked(problem, tmp_path):
+@pytest.mark.parametrize("problem", some(PROBLEMS))
+def test_an_example_is_solved_saved_and_checked(problem, tmp_path):
     example, out = ROOT / "examples" / f"{problem}.json", tmp_path / "result.json"
     solved = run_command("solve", example, "--json", "--out", out)
     assert solved.returncode == 0

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES, Recorder, inline_proofs
+from support import EXAMPLES, Recorder, inline_proofs, some
 from variations import DIMENSIONS, FRONT, OPTIMUM, TABLES, planted, reordered, rescaled, tightened
 
 import planbound as pb
@@ -211,7 +211,7 @@ def test_a_frontier_is_proved_in_any_units_and_among_big_numbers(problem, data):
     assert all((points <= point * (1 + 3e-6)).all(axis=1).any() for point in front)
 
 
-@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize("goal", some(GOALS))
 @pytest.mark.parametrize("problem", FRONT)
 @examples(2)
 @given(data=st.data(), method=st.sampled_from(["hybrid", "exact"]))

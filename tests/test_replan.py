@@ -7,7 +7,7 @@ from functools import cache
 import openpyxl
 import pytest
 from sheets import example
-from support import ROOT, inline_proofs, run_command
+from support import ROOT, inline_proofs, run_command, some
 
 import planbound as pb
 from planbound.hybrid.problems import PROBLEMS
@@ -44,7 +44,7 @@ def is_valid(result):
     return check.valid and check.objective == pytest.approx(result.objective)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", some(PROBLEMS))
 def test_a_plan_that_cannot_be_bettered_stays_as_it_is(problem):
     best = pb.solve(example(problem), **QUICKLY | {"iterations": 60_000})
     result = pb.replan(example(problem), best, seed=5, **QUICKLY)

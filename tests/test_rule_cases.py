@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import CASES, EXAMPLES, inline_proofs, known_cases, read_case
+from support import CASES, inline_proofs, known_cases, read_case, some
 from variations import rescaled
 
 import planbound as pb
@@ -31,7 +31,7 @@ def test_a_plan_is_priced_as_listed(name, cost):
     assert (verdict.violations, verdict.objective) == ([], pytest.approx(cost, abs=1e-4))
 
 
-@pytest.mark.parametrize(("name", "cost"), KNOWN if EXAMPLES > 1 else KNOWN[::2])
+@pytest.mark.parametrize(("name", "cost"), some(KNOWN))
 def test_the_listed_cost_is_proved(name, cost):
     with inline_proofs():
         result = pb.solve(read_case(name), method="exact")

@@ -32,12 +32,12 @@ def test_every_shipped_plan_is_valid():
     assert [case for case in CASES if not pb.check(case.instance, case.plan).valid] == []
 
 
-@pytest.mark.parametrize("case", CASES if EXAMPLES > 1 else CASES[1::3], ids=repr)
+@pytest.mark.parametrize("case", CASES if EXAMPLES > 1 else CASES[1::5], ids=repr)
 def test_the_search_finds_a_shipped_optimum(case):
     assert_near_optimal("search", case, 0.005, iterations=ROUNDS[case.instance.problem])
 
 
-@pytest.mark.parametrize("case", CASES if EXAMPLES > 1 else CASES[::6], ids=repr)
+@pytest.mark.parametrize("case", CASES if EXAMPLES > 1 else CASES[::9], ids=repr)
 def test_a_shipped_optimum_is_proved_again(case):
     with inline_proofs():
         result = pb.solve(case.instance, start=case.plan, threads=1, time_limit=300)
