@@ -176,11 +176,11 @@ class MixedIntegerProgram(_Solver):
         self.doubt: str | None = None
         self.whole_variables: list[Any] = []
         self._is_restricted = False
-        self._contradicts_itself = False  # by a constraint that has no variable to satisfy it
+        self.contradicts_itself = False  # by a constraint that has no variable to satisfy it
         try:
             self._transfer(LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM"))
         except InfeasibleConstraintException:
-            self._contradicts_itself = True
+            self.contradicts_itself = True
 
     def _transfer(self, form: Any) -> None:
         self._column = {id(variable): k for k, variable in enumerate(form.columns)}
@@ -226,7 +226,7 @@ class MixedIntegerProgram(_Solver):
         columns = np.array([self._column[id(variable)] for variable in chosen], np.int32)
         signs = np.array([-1.0 if value(variable) > 0.5 else 1.0 for variable in chosen])
         lower = 1.0 - np.count_nonzero(signs < 0)
-        self._contradicts_itself = not chosen
+        self.contradicts_itself = not chosen
         _require(self._highs.addRow(lower, np.inf, len(columns), columns, signs), "a cut")
 
     def whole_values(self, values: Values) -> Floats:
@@ -274,7 +274,7 @@ class MixedIntegerProgram(_Solver):
         reports the bounds of a restricted model. Without `should_stop` it reports only at its
         end, and so never waits for another thread's Python.
         """
-        if self._contradicts_itself:
+        if self.contradicts_itself:
             on_bound(np.inf)
             return MipOutcome(True, np.inf, np.inf)
         on_bound = _ignore if self.doubt else on_bound

@@ -45,6 +45,8 @@ class FixAndOptimise:
 
         With a number of `steps`, each is limited by nodes alone, so that a run can be repeated.
         """
+        if self._program.contradicts_itself:
+            return
         each = inf if steps else max(STEP_SHARE * self._exchange.seconds_left(), SHORTEST_STEP)
         if unfit and self._extended.mends_any_values:
             self._reload(unfit)

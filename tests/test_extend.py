@@ -159,6 +159,18 @@ def test_constraints_that_leave_no_plan_are_proved_to():
     assert "your constraints" in result.notes[0]
 
 
+@pytest.mark.parametrize("method", ["hybrid", "exact", "search"])
+def test_a_constraint_that_is_false_without_any_variable_is_named(method):
+    def never(model):
+        model.never = pyo.Constraint(expr=0 * next(iter(model.collected.values())) >= 1)
+
+    result = solved(read_case("irp/tiny-plain"), never, method=method)
+    assert result.plan is None
+    assert result.status == "infeasible" or method == "search"
+    assert method == "exact" or "breaks never" in result.notes[-1]
+    assert not [note for note in result.notes if "failed" in note]
+
+
 def test_no_bound_comes_from_a_model_that_leaves_out_what_a_rule_could_need():
     result = solved(read_case("irp/tiny-plain"), forbidding(lambda m: [m.trips[0]]), method="exact")
     assert result.plan
