@@ -16,7 +16,7 @@ from planbound.hybrid.schedule import Callback, Schedule
 from planbound.hybrid.working_units import search, users_network
 from planbound.instances.base import Check, Instance, Plan
 from planbound.instances.errors import InputError, joined, shown
-from planbound.instances.exchange import Priced
+from planbound.instances.exchange import Turn
 from planbound.instances.goals import WEIGHTED
 from planbound.models.extended import Extended
 from planbound.models.formulation import MEMORY_BUDGET, why_too_large
@@ -72,25 +72,11 @@ class _Unruled(Board):
         """The other board says so."""
 
 
-class _Turn(Board):
-    """A share of another board's time. Without `proves`, bounds do not count."""
-
-    def __init__(self, instance: Instance, board: Board, seconds: float, proves: bool) -> None:
-        super().__init__(instance, seconds)
-        self._board, self._proves, self.notes = board, proves, board.notes
-
-    def best(self) -> Priced | None:
-        return self._board.best()
-
-    def offer_checked(self, plan: Any, check: Check, source: str) -> float:
-        return self._board.offer_checked(plan, check, source)
+class _TurnWithoutBounds(Turn):
+    """For a model that may lack some plans."""
 
     def offer_bound(self, bound: float, source: str) -> None:
-        if self._proves:
-            self._board.offer_bound(bound, source)
-
-    def seconds_left(self) -> float:
-        return min(super().seconds_left(), self._board.seconds_left())
+        pass
 
 
 class ExtendedSchedule(Schedule):
@@ -103,9 +89,8 @@ class ExtendedSchedule(Schedule):
         self._unfit_cost = 0.0  # a search that gets this far has gone on for too long
         self._restricted = self._problem.restricted(instance, board.extended.ceilings)
         if self._problem.instances.why_infeasible(self._restricted):
-            self._restricted = (
-                instance  # HiGHS will say so, and not of data that the user never had
-            )
+            # HiGHS will say so, and not of data that the user never had.
+            self._restricted = instance
 
     def take_start(self, plan: Plan) -> bool:
         if not (fits := super().take_start(plan)):
@@ -169,7 +154,7 @@ class ExtendedSchedule(Schedule):
         """Many brief searches end at different plans, of which some may happen to fit."""
         board, runs, rounds = self._board, self._task().nodes, 1
         seconds = SAMPLING_SHARE * board.seconds_left()
-        turn = _Turn(self._instance, board, seconds, proves=False)
+        turn = Turn(board, seconds)
         for run in range(runs) if runs else count():
             if not (left := turn.seconds_left()):
                 return
@@ -184,8 +169,7 @@ class ExtendedSchedule(Schedule):
             rounds = 1 if is_wasted or (found and found.cost <= self._unfit_cost) else 2 * rounds
 
     def _improve(self, seconds: float) -> None:
-        turn = _Turn(self._instance, self._board, seconds, proves=False)
-        search = FixAndOptimise(self._extended, turn, self._options.seed)
+        search = FixAndOptimise(self._extended, Turn(self._board, seconds), self._options.seed)
         search.run(self._unfit, self._task().nodes)
 
     def _solve_whole(self, seconds: float) -> None:
@@ -195,7 +179,7 @@ class ExtendedSchedule(Schedule):
                 f"HiGHS's bound does not count: the {name} formulation leaves out {left_out}, "
                 "which your constraints could need; try the other formulation"
             )
-        exchange = _Turn(self._instance, self._board, seconds, proves=not left_out)
+        exchange = (_TurnWithoutBounds if left_out else Turn)(self._board, seconds)
         source = f"HiGHS on the {name} formulation"
         solve_formulation(self._extended, exchange, source, self._task())
 

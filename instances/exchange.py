@@ -1,5 +1,6 @@
 """How searches and models take part in a solve. They meet only through plans."""
 
+import time
 from typing import Any, NamedTuple, Protocol
 
 from planbound.instances.goals import Goal
@@ -34,3 +35,18 @@ class Exchange(Protocol):
 
     def seconds_left(self) -> float:
         """Zero once the solve has been stopped, for whatever reason."""
+
+
+class Turn:
+    """An exchange for a share of another's time."""
+
+    goal: Goal | None
+
+    def __init__(self, exchange: Exchange, seconds: float) -> None:
+        self._exchange, self._end = exchange, time.monotonic() + seconds
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._exchange, name)
+
+    def seconds_left(self) -> float:
+        return min(max(self._end - time.monotonic(), 0.0), self._exchange.seconds_left())
