@@ -20,10 +20,9 @@ from planbound.heuristics.concrete.state import (
     touch,
 )
 from planbound.heuristics.rng import uniform
-from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.day import TOUCHING, Day
 from planbound.instances.concrete.network import OUTSOURCED
 
-TOUCHING = 1e-9
 MOST_PASSED = 8
 
 

@@ -8,10 +8,8 @@ from planbound.compiled.jit import inner
 from planbound.compiled.sorting import sort_by
 from planbound.heuristics.lists import copy
 from planbound.instances.arrays import Floats, Ints
-from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.day import TOUCHING, Day
 from planbound.instances.concrete.network import OUTSOURCED
-
-TOUCHING = 1e-9
 
 
 class Docks(NamedTuple):

@@ -5,9 +5,8 @@ from bisect import insort
 import numpy as np
 
 from planbound.instances.arrays import Flags, Floats
+from planbound.instances.concrete.day import TOUCHING
 from planbound.instances.concrete.network import HIRED, OUTSOURCED, Network, Schedule
-
-TOUCHING = 1e-9
 
 
 def mended(network: Network, draft: Schedule) -> Schedule:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planbound.compiled.jit import inner, kernel
-from planbound.heuristics.concrete.docks import TOUCHING, fit, lift, load_end, retime
+from planbound.heuristics.concrete.docks import fit, lift, load_end, retime
 from planbound.heuristics.concrete.moves import propose
 from planbound.heuristics.concrete.state import (
     AT_DOCK,
@@ -36,7 +36,7 @@ from planbound.heuristics.concrete.state import (
 from planbound.heuristics.lists import copy
 from planbound.heuristics.rng import below, tolerated_rise, uniform
 from planbound.instances.arrays import Floats
-from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.day import TOUCHING, Day
 from planbound.instances.concrete.network import OUTSOURCED
 
 MOVES_PER_ROUND = 100

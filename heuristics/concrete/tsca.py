@@ -7,9 +7,9 @@ import numpy as np
 from planbound.compiled.jit import inner
 from planbound.compiled.sorting import sort_by
 from planbound.heuristics.concrete.costs import closing_cost, opening_cost
-from planbound.heuristics.concrete.dsca import TOUCHING, Docks
+from planbound.heuristics.concrete.dsca import Docks
 from planbound.instances.arrays import Floats, Ints
-from planbound.instances.concrete.day import Day
+from planbound.instances.concrete.day import TOUCHING, Day
 from planbound.instances.concrete.network import HIRED, OUTSOURCED
 
 NONE = -1

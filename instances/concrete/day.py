@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from planbound.instances.arrays import Flags, Floats, Ints
 
+TOUCHING = 1e-9  # two spans of time that overlap by no more only touch
+
 
 class Limits(NamedTuple):
     """By job. Only a replan makes them narrower than the rules do."""
