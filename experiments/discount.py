@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from planbound.experiments.charts import Chart, Panel
-from planbound.experiments.measures import Sample, anova, grouped
+from planbound.experiments.measures import Sample, anova
 from planbound.experiments.studies import Form, Study, drawn
 from planbound.experiments.tables import Table
+from planbound.instances.groups import grouped
 
 PAPER = "kazemi"
 GOALS = ("lp1", "desirability")

@@ -1,27 +1,18 @@
 """The papers' measures, over the seeds of one method on one instance."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from planbound.experiments.runs import Case, Record, Run
 from planbound.hybrid.result import GOAL_NOISE, OPTIMAL_GAP, is_above, relative_gap
+from planbound.instances.groups import grouped
 
-T = TypeVar("T")
-K = TypeVar("K", bound=Hashable)
 Number = float | None
-
-
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
 
 
 def mean(values: Iterable[Number]) -> Number:

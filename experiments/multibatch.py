@@ -6,9 +6,10 @@ from itertools import product
 from typing import Any
 
 from planbound.experiments.charts import Chart, Panel
-from planbound.experiments.measures import Sample, averaged, grouped
+from planbound.experiments.measures import Sample, averaged
 from planbound.experiments.studies import Form, Study, drawn
 from planbound.experiments.tables import Table
+from planbound.instances.groups import grouped
 
 PAPER = "beheshtinia"
 FACTORS = {"orders": "o", "fleet": "f", "times": "t", "capacity": "c"}

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from planbound.experiments.charts import Chart, Panel
-from planbound.experiments.measures import Sample, averaged, grouped
+from planbound.experiments.measures import Sample, averaged
 from planbound.experiments.studies import Form, Study, drawn
 from planbound.experiments.tables import Table
+from planbound.instances.groups import grouped
 
 PAPER = "park-hong"
 SMALL = ["type1-n15", "type1-n18", "type1-n21", "type2-n8", "type2-n10", "type2-n12"]

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from planbound.instances.errors import printable
+from planbound.instances.groups import grouped
 
 Aspects = Mapping[str, object]  # of one decision, such as its truck
 Edit = Callable[[Any], Any]  # from a plan to one that may be nearer to the earlier
@@ -28,10 +29,7 @@ class Grouping(NamedTuple):
         return self.split(getattr(plan, self.table))
 
     def split(self, rows: Iterable[Any]) -> dict[Any, list[Any]]:
-        groups = defaultdict(list)
-        for row in rows:
-            groups[self.label(row)].append(row)
-        return dict(groups)
+        return grouped(rows, self.label)
 
     def members(self, rows: Iterable[Any]) -> dict[Any, list[Any]]:
         return {label: list(map(self.member, own)) for label, own in self.split(rows).items()}

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from planbound.instances.errors import InputError, counted, joined
+from planbound.instances.groups import grouped
 
 MOST_CONFLICTS = 5
 MOST_NAMED = 12  # rows in one message
@@ -123,11 +124,8 @@ def named(lines: Iterable[Line]) -> str:
     return " and ".join(sheets)
 
 
-def grouped(lines: Iterable[Line], key: Callable[[Any], Hashable]) -> dict[Any, list[Line]]:
-    groups = defaultdict(list)
-    for line in lines:
-        groups[key(line.row)].append(line)
-    return dict(groups)
+def lines_by(lines: Iterable[Line], key: Callable[[Any], Hashable]) -> dict[Any, list[Line]]:
+    return grouped(lines, lambda line: key(line.row))
 
 
 def held_together(lines: list[Line], key: Callable[[Any], Hashable]) -> list[Line]:

@@ -14,7 +14,7 @@ from planbound.instances.concrete.typed_times import COLUMNS, exact_times
 from planbound.instances.errors import InputError, shown
 from planbound.instances.formats.draft import is_number
 from planbound.instances.formats.numbers import number
-from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, grouped, held, named
+from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, held, lines_by, named
 from planbound.instances.tolerance import TOLERANCE, exceeds
 
 PLAYS = (5e-8, 1e-6, 0.4 * TOLERANCE)  # minutes
@@ -139,7 +139,7 @@ def _why_stale(instance: Instance) -> Any:
 def _with_homes(instance: Instance, earlier: Sketch, lines: list[Line]) -> list[Line]:
     """Who types a truck into a row seldom types its home. The table or its other rows give it."""
     own, homed = {truck.id: truck.home for truck in instance.trucks}, []
-    by_truck = grouped(lines, lambda row: row.truck)
+    by_truck = lines_by(lines, lambda row: row.truck)
     for line in lines:
         truck, home = line.row.truck, line.row.home
         if truck and line.is_held:
@@ -183,7 +183,7 @@ def _with_exact_times(
 def _require_trucks(instance: Instance, earlier: Sketch, lines: list[Line]) -> None:
     if earlier.conflicts:
         return
-    for truck, own in grouped(lines, lambda row: row.truck).items():
+    for truck, own in lines_by(lines, lambda row: row.truck).items():
         if len({line.row.home for line in own}) > 1:
             earlier.conflict(own, f"truck {shown(truck)} has a different home in different rows")
     for plant in instance.plants:

@@ -11,7 +11,7 @@ from planbound.instances.errors import InputError, shown
 from planbound.instances.irp.checker import lasting_violations
 from planbound.instances.irp.data import Instance
 from planbound.instances.irp.plan import Plan, Stop
-from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, grouped, held, named
+from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, held, lines_by, named
 
 Signature = tuple[int, tuple[tuple[str, float], ...]]
 
@@ -67,7 +67,7 @@ def read_kept(instance: Instance, earlier: Sketch, now: Any) -> Replanning:
         why_stale,
         lambda row: (_trip(row), row.supplier),
     )
-    earlier.require(grouped(held(lines), _trip).values(), broken)
+    earlier.require(lines_by(held(lines), _trip).values(), broken)
     kept = Kept(
         rows=named(held(lines)) or f"the time before period {first}",
         conflicts=earlier.conflicts,

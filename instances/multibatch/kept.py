@@ -7,7 +7,7 @@ from typing import Any
 
 from planbound.instances import keeping
 from planbound.instances.errors import shown
-from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, grouped, held, named
+from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, held, lines_by, named
 from planbound.instances.multibatch.data import Instance
 from planbound.instances.multibatch.plan import Plan, Run, Stop, batches_of, lines_of
 from planbound.instances.tolerance import exceeds
@@ -56,7 +56,7 @@ def read_kept(instance: Instance, earlier: Sketch, now: Any) -> Replanning:
 
     runs = sifted("production", Run, "supplier", lambda index, _: index)
     stops = sifted("stops", Stop, "vehicle", lambda _, row: row.batch or 0)
-    for (vehicle, _), lines in grouped(held(stops), lambda r: (r.vehicle, r.batch)).items():
+    for (vehicle, _), lines in lines_by(held(stops), lambda r: (r.vehicle, r.batch)).items():
         if exceeds(load := fsum(size[line.row.order] for line in lines), capacity[vehicle]):
             words = f"the capacity of vehicle {shown(vehicle)}, {capacity[vehicle]:.10g}"
             earlier.conflict(lines, f"their load of {load:.10g} is above {words}")

@@ -6,7 +6,7 @@ from typing import Any
 
 from planbound.instances import keeping
 from planbound.instances.errors import joined, shown
-from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, grouped, held, named
+from planbound.instances.keeping import Line, Replanning, Sketch, as_rows, held, lines_by, named
 from planbound.instances.pdpsi.checker import lasting_violations
 from planbound.instances.pdpsi.data import Instance, order_name
 from planbound.instances.pdpsi.plan import Plan, Run, Stop
@@ -50,7 +50,7 @@ def read_kept(instance: Instance, earlier: Sketch, now: Any) -> Replanning:
         _order,
     )
     stops = _with_vehicles(instance, stops)
-    first, routes = as_rows(Run, held(runs)), grouped(held(stops), _route).values()
+    first, routes = as_rows(Run, held(runs)), lines_by(held(stops), _route).values()
 
     def broken(lines: list[Line]) -> Iterator[str]:
         return lasting_violations(instance, Plan(production=first, stops=as_rows(Stop, lines)))

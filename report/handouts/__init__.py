@@ -6,11 +6,12 @@
 - `handouts(instance, tables)`: a sheet for each driver, plant or line.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from planbound.instances.base import brief
+from planbound.instances.groups import grouped
 from planbound.instances.interface import Rows
 
 Tables = Mapping[str, Rows]
@@ -25,11 +26,7 @@ class Handout(NamedTuple):
 
 def by(rows: Rows, *columns: str) -> dict[Any, Rows]:
     """By one column, or by a tuple of several."""
-    groups = defaultdict(list)
-    for row in rows:
-        key = tuple(row[column] for column in columns)
-        groups[key if key[1:] else key[0]].append(row)
-    return dict(groups)
+    return grouped(rows, itemgetter(*columns))
 
 
 def only(rows: Iterable[Mapping[str, Any]], *columns: str) -> Rows:
