@@ -69,31 +69,29 @@ def ending(result: dict[str, Any]) -> str:
 
 
 def proofs() -> None:
-    header("preset", "paper's model", "hybrid", "sooner by")
+    header("preset", "paper's model", "hybrid is sooner by")
     instances, ratios = drawn(SMALL), []
     options = {"formulation": "paper", "time_limit": PROOF_SECONDS}
     for instance, theirs in zip(instances, by_highs((i, options) for i in instances), strict=True):
         ours = measured(instance, time_limit=PROOF_SECONDS)
         a, b = (r["runtime"] if r["status"] == "optimal" else PROOF_SECONDS for r in (theirs, ours))
         ratios.append(a / b)
-        row(named(instance), ending(theirs), ending(ours), a / b)
+        row(named(instance), ending(theirs), a / b)
     print(f"\nGeometric mean {geometric_mean(ratios):.1f}.")
 
 
 def gaps() -> None:
-    header("preset", "paper's model", "hybrid")
+    header("preset", "paper's model")
     instances, options = drawn(LARGEST), {"formulation": "paper", "time_limit": 60}
     for instance, theirs in zip(instances, by_highs((i, options) for i in instances), strict=True):
-        row(named(instance), gap_of(theirs), gap_of(measured(instance, time_limit=60)))
+        row(named(instance), gap_of(theirs))
 
 
 def rules() -> None:
-    header("preset", "gap", "with all further rules", "ratio", "peak MB")
-    with_rules = drawn({problem: f"{preset}-rules" for problem, preset in LARGEST.items()})
-    for pair in zip(drawn(LARGEST), with_rules, strict=True):
-        plain, ruled = (measured(instance, time_limit=60) for instance in pair)
-        ratio = ruled["gap"] / plain["gap"] if ruled["gap"] is not None and plain["gap"] else ""
-        row(named(pair[0]), gap_of(plain), gap_of(ruled), ratio, round(ruled["memory"]))
+    header("preset", "gap", "peak MB")
+    for instance in drawn({problem: f"{preset}-rules" for problem, preset in LARGEST.items()}):
+        result = measured(instance, time_limit=60)
+        row(named(instance), gap_of(result), round(result["memory"]))
 
 
 def add_nothing(model: object) -> None:

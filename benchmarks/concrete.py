@@ -1,6 +1,5 @@
 """The concrete tables of docs/benchmarks.md."""
 
-import sys
 from statistics import mean
 
 from measure import header, main, measured, row
@@ -9,8 +8,7 @@ import planbound as pb
 
 
 def full_days() -> list[pb.Instance]:
-    """Five drawn days, and the files named after `--`."""
-    return [pb.generate("concrete", "case", seed) for seed in range(1, 6)] + [*map(pb.read, FILES)]
+    return [pb.generate("concrete", "case", seed) for seed in range(1, 6)]
 
 
 def rush() -> None:
@@ -28,7 +26,7 @@ def gaps() -> None:
     header("day", "plan", "lower bound", "gap", "hired trucks", "peak MB")
     found = []
     for day in full_days():
-        result = measured(day, time_limit=120)
+        result = measured(day, time_limit=60)
         found.append(result["gap"])
         costs = result["objective"], result["lower_bound"], f"{result['gap']:.2%}"
         row(day.name, *costs, result["figures"]["hired_trucks"], round(result["memory"]))
@@ -46,6 +44,4 @@ def algorithms() -> None:
 
 
 if __name__ == "__main__":
-    FILES = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
-    sys.argv = sys.argv[: len(sys.argv) - len(FILES) - bool(FILES)]
     main("concrete", proofs, rush, gaps, algorithms)
