@@ -1,13 +1,9 @@
-import gc
 from collections import defaultdict
 
 import pytest
 from support import EXAMPLES
 
 MANY_SEEDS, EVERY = 8, 3
-
-# numba and Pyomo make millions of objects, and each full collection walks all that pytest holds.
-gc.set_threshold(100_000, 20, 100)
 
 
 def pytest_collection_modifyitems(config, items):
