@@ -51,6 +51,10 @@ class Tables:
         sizes = ", ".join(f"{name}: {len(getattr(self, name))} rows" for name in tables)
         return f"<{self.problem} {type(self).__name__.lower()} with {sizes}>"
 
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """Hypothesis would print the class variables too, which fill pages."""
+        printer.text(repr(self))
+
     @cached_property
     def rules(self) -> tuple[str, ...]:
         """The tables, columns and settings of format 2 that are in use."""

@@ -78,8 +78,9 @@ def test_a_failure_shrinks_and_shows_the_instance_and_both_plans():
         assert_near_optimal(one_order_at_a_time, instance)
 
     shown = r"(?s)above.*allowed: 0.00%.*The instance.*of one_order_at_a_time.*Our plan.*stops"
-    with pytest.raises(AssertionError, match=shown):
+    with pytest.raises(AssertionError, match=shown) as failure:
         users_test()
+    assert repr(tried[-1]) in "".join(failure.value.__notes__)
     assert len(tried[-1].orders) <= 2
 
 
