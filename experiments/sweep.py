@@ -17,7 +17,7 @@ from planbound.experiments.variation import Variation, Vary, variation
 from planbound.hybrid.checking import check, checked
 from planbound.hybrid.options import Options
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.result import OPTIMAL_GAP, is_above, relative_gap
+from planbound.hybrid.result import COUNTING_BOUND, OPTIMAL_GAP, is_above, relative_gap
 from planbound.instances.base import Check, Instance, Plan, amount
 from planbound.instances.files import FilePath, Source
 
@@ -144,7 +144,9 @@ def _values(varied: Variation, points: list[Point], records: list[Record]) -> Ta
             row["given plan"] = "holds" if given.valid else "breaks"
             row["its cost"] = given.objective if given.valid else None
             row["first broken rule"] = next(iter(given.violations), None)
-        notes = (n for n in record["notes"] if not point.plan or n.startswith("fault"))
+        notes = [n for n in record["notes"] if not point.plan or n.startswith("fault")]
+        if point.status == "feasible" and record.get("bound_source") == COUNTING_BOUND:
+            notes.append("only the counting bound; try a longer time limit")
         rows.append(row | {"notes": "; ".join(notes)})
     return Table("sweep", "Plan and bound for each value", rows)
 

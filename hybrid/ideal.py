@@ -9,7 +9,7 @@ from planbound.hybrid.compilation import compile_kernels
 from planbound.hybrid.objectives import Step
 from planbound.hybrid.options import Options
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.result import OPTIMAL_GAP
+from planbound.hybrid.result import COUNTING_BOUND, OPTIMAL_GAP
 from planbound.hybrid.schedule import Schedule
 from planbound.hybrid.working_units import counting_bound
 from planbound.instances.base import Instance, Plan
@@ -71,7 +71,7 @@ def _alone(
 ) -> Step:
     step = Step(instance, board, inf, seconds)
     step.passes_on, step.closed = False, OPTIMAL_GAP
-    step.offer_bound(counting_bound(instance), "counting bound")
+    step.offer_bound(counting_bound(instance), COUNTING_BOUND)
     if step.seconds_left():
         ours = replace(
             options,

@@ -12,6 +12,7 @@ from planbound.instances.formats.frames import as_frames
 from planbound.instances.formats.writing import write_plan
 from planbound.instances.goals import Goal
 
+COUNTING_BOUND = "counting bound"  # as a `bound_source`
 OPTIMAL_GAP = 1e-6
 GOAL_NOISE = 1e-9  # a goal's value is a difference of ratios near 1
 

@@ -16,7 +16,7 @@ from planbound.hybrid.interrupts import on_ctrl_c
 from planbound.hybrid.options import Function, Method, Options, name_of
 from planbound.hybrid.parameters import given_parameters
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.result import OPTIMAL_GAP, Result
+from planbound.hybrid.result import COUNTING_BOUND, OPTIMAL_GAP, Result
 from planbound.hybrid.schedule import Callback, Schedule
 from planbound.hybrid.threads import default_threads
 from planbound.hybrid.working_units import counting_bound
@@ -92,7 +92,7 @@ def solve(
             if objective == WEIGHTED:
                 if first_plan and not schedule.take_start(first_plan):
                     first_plan = None
-                board.offer_bound(counting_bound(instance), "counting bound")
+                board.offer_bound(counting_bound(instance), COUNTING_BOUND)
             else:
                 schedule.floor = aim(instance, options, board, first_plan, schedule.report)
             if options.needs_kernels(problem) and not board.stop_reason:

@@ -13,7 +13,7 @@ import jinja2
 from planbound.hybrid.checking import plan_tables
 from planbound.hybrid.frontier import Frontier
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.result import Result
+from planbound.hybrid.result import COUNTING_BOUND, Result
 from planbound.instances.backups import Content
 from planbound.instances.base import amount
 from planbound.instances.errors import InputError, printable, shown
@@ -120,7 +120,7 @@ def _of_plan(result: Result) -> dict[str, Any]:
 
 
 def _has_real_bound(result: Result) -> bool:
-    widest = WIDEST_BY_COUNTING if result.bound_source == "counting bound" else WIDEST_GAP
+    widest = WIDEST_BY_COUNTING if result.bound_source == COUNTING_BOUND else WIDEST_GAP
     return result.gap is not None and result.gap <= widest
 
 

@@ -10,7 +10,7 @@ from planbound.hybrid.compilation import compile_kernels
 from planbound.hybrid.functions import plan_by
 from planbound.hybrid.options import Method, name_of
 from planbound.hybrid.problems import problem_of
-from planbound.hybrid.result import OPTIMAL_GAP
+from planbound.hybrid.result import COUNTING_BOUND, OPTIMAL_GAP
 from planbound.hybrid.solve import solve
 from planbound.hybrid.working_units import counting_bound, prove, search
 from planbound.instances.base import Instance, Plan, amount
@@ -95,7 +95,7 @@ def _proved(instance: Instance) -> Reference:
     if problem.instances.why_infeasible(instance):
         return Reference(None, float("inf"))
     compile_kernels(problem, board)
-    board.offer_bound(counting_bound(instance), "counting bound")
+    board.offer_bound(counting_bound(instance), COUNTING_BOUND)
     search("search", instance, board, Budget(board, FIRST_ROUNDS), 0)
     if board.seconds_left():
         prove(instance, board, Task("strong", False, 0, None))

@@ -31,6 +31,14 @@ def test_each_value_gets_its_optimum_and_each_step_its_proved_difference(tmp_pat
     assert (tmp_path / "sweep.png").stat().st_size
 
 
+def test_a_value_whose_proof_had_no_time_says_so(tmp_path):
+    instance = example("concrete")
+    plan = pb.solve(instance, method="sd-sit").plan
+    (row,) = swept(instance, "speed=0.75", tmp_path, plan=plan, time_limit=0).tables[0].rows
+    assert row["status"] == "feasible"
+    assert "only the counting bound" in row["notes"]
+
+
 def test_a_given_plan_holds_until_the_trucks_are_too_slow(tmp_path):
     instance = example("concrete")
     plan = pb.solve(instance, method="sd-sit").plan
