@@ -113,6 +113,7 @@ def brute_force(tables, first_items=(), kept=()):
         for k in ("soft", "hard")
     )
 
+    @cache
     def travel(a, b):
         straight = dist(*((places[name]["x"], places[name]["y"]) for name in (a, b)))
         return given.get((a, b), straight) / settings["speed"]
@@ -122,9 +123,9 @@ def brute_force(tables, first_items=(), kept=()):
 
     kinds = tables.get("vehicles") or [{"capacity": settings["vehicle_capacity"]}]
 
-    def route_cost(route, finish, kind):
+    def route_cost(route, ready, kind):
         load = sum(order["quantity"] for order in route)
-        clock = max(finish[order["item"]] for order in route) + settings["loading_time"] * load
+        clock = ready + settings["loading_time"] * load
         cost, at, driving, busy = (
             given_or(kind, "vehicle_cost", settings["vehicle_cost"]),
             "plant",
@@ -146,6 +147,15 @@ def brute_force(tables, first_items=(), kept=()):
             return inf
         return cost + given_or(kind, "travel_cost", settings["travel_cost"]) * driving
 
+    def chosen(members):
+        return [order for k, order in enumerate(orders) if members >> k & 1]
+
+    @cache
+    def cheapest_route(members, ready, kind):
+        if sum(order["quantity"] for order in chosen(members)) > kinds[kind]["capacity"]:
+            return inf
+        return min(route_cost(route, ready, kinds[kind]) for route in permutations(chosen(members)))
+
     def sequence_cost(sequence):
         clock, finish = 0, {}
         for before, item in zip((None, *sequence), sequence, strict=False):
@@ -155,10 +165,8 @@ def brute_force(tables, first_items=(), kept=()):
             )
             finish[item] = clock
 
-        @cache
-        def cheapest_route(members, kind):
-            chosen = [order for k, order in enumerate(orders) if members >> k & 1]
-            return min(route_cost(route, finish, kinds[kind]) for route in permutations(chosen))
+        def ready(route):
+            return max(finish[order["item"]] for order in route)
 
         @cache
         def routing(left, vehicles, counts):
@@ -167,7 +175,7 @@ def brute_force(tables, first_items=(), kept=()):
                 part for part in range(1, left + 1) if part & left == part and part & left & -left
             ]
             costs = (
-                cheapest_route(part, k)
+                cheapest_route(part, ready(chosen(part)), k)
                 + routing(left ^ part, vehicles - 1, (*counts[:k], count - 1, *counts[k + 1 :]))
                 for part in parts
                 for k, count in enumerate(counts)
@@ -185,9 +193,8 @@ def brute_force(tables, first_items=(), kept=()):
         if min(vehicles, *counts) < 0:
             return inf
         left = 2 ** len(orders) - 1 - sum(1 << k for route, _ in kept for k in route)
-        fixed = sum(
-            route_cost([orders[k] for k in route], finish, kinds[kind]) for route, kind in kept
-        )
+        routes = [([orders[k] for k in route], kinds[kind]) for route, kind in kept]
+        fixed = sum(route_cost(route, ready(route), kind) for route, kind in routes)
         return settings["production_cost"] * clock + fixed + routing(left, vehicles, counts)
 
     return min(
