@@ -25,8 +25,9 @@ lint: installed
 	$(TEST_ENV)/bin/ruff format --check .
 	MYPYPATH=$$(echo build/__editable__.*) $(TEST_ENV)/bin/mypy -p planbound
 
+# Hundreds of processes import the same modules, so each must be compiled to bytecode only once.
 pytest: installed
-	$(TEST_ENV)/bin/pytest $(PYTEST_FLAGS)
+	PYTHONDONTWRITEBYTECODE= $(TEST_ENV)/bin/pytest $(PYTEST_FLAGS)
 
 # The oldest release of each dependency that pyproject.toml allows, and today's of all the rest.
 test-floors:
@@ -43,11 +44,10 @@ $(DEMO_ENV)/.ready: pyproject.toml
 	$(DEMO_ENV)/bin/$(PIP) --editable .
 	touch $@
 
-# pip would compile on one core, and the libraries' own tests too.
+# pip would compile every module, and the tests import only a few of them.
 $(TEST_ENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(TEST_ENV)
 	$(TEST_ENV)/bin/$(PIP) --no-compile ".[test]"
-	$(TEST_ENV)/bin/python -m compileall -q -j 0 -x '/tests?/' $(TEST_ENV)/lib
 	touch $@
 
 clean:
